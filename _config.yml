@@ -1,0 +1,41 @@
+title: Light and Sound
+author: the owclib authors
+copyright: "2026"
+only_build_toc_files: true
+# only_build_toc_files does not keep Sphinx out of these.
+exclude_patterns: [_build, _edit, .venv, ".*_cache", build, "**.ipynb_checkpoints"]
+
+execute:
+  # A cached run would hide a broken library.
+  execute_notebooks: force
+  timeout: 600
+  stderr_output: error
+
+parse:
+  myst_enable_extensions: [colon_fence, dollarmath]
+
+bibtex_bibfiles: [book/references.bib]
+
+# An address here adds the Binder and Colab buttons: see docs/publishing.md.
+repository:
+  url: ""
+  branch: main
+
+html:
+  use_multitoc_numbering: false
+
+sphinx:
+  recursive_update: true
+  extra_extensions: [owclib.sphinxext]
+  config:
+    nb_execution_raise_on_error: true
+    nb_execution_show_tb: true
+    nb_merge_streams: true
+    nb_code_prompt_show: "Show the code"
+    nb_code_prompt_hide: "Hide the code"
+    # Each page counts its equations from 1, as JupyterLab does.
+    math_numfig: false
+    html_context: {default_mode: auto}
+    html_theme_options:
+      navbar_persistent: []  # else the theme shows a second search bar
+      show_toc_level: 2

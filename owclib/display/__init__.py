@@ -1,0 +1,35 @@
+"""Figures, explorers and tables that work both under a kernel and on the book's static pages.
+
+Importing this package makes the book's theme plotly's default.
+"""
+
+from owclib._extras import require
+
+require("plotly", extra="notebook")
+require("IPython", extra="notebook")
+
+from owclib.display._claims import Claim, claims, run_size  # noqa: E402
+from owclib.display._controls import Choice, Slider  # noqa: E402
+from owclib.display._explore import explore, show  # noqa: E402
+from owclib.display._figures import Panel, add_line, add_points, add_rates, figure  # noqa: E402
+from owclib.display._html import blocks, table  # noqa: E402
+from owclib.display._theme import COLORS, GREY  # noqa: E402
+
+__all__ = [
+    "COLORS",
+    "GREY",
+    "Choice",
+    "Claim",
+    "Panel",
+    "Slider",
+    "add_line",
+    "add_points",
+    "add_rates",
+    "blocks",
+    "claims",
+    "explore",
+    "figure",
+    "run_size",
+    "show",
+    "table",
+]

@@ -1,0 +1,71 @@
+"""Tables and block diagrams. All text is escaped, so it stays text."""
+
+from collections.abc import Iterable, Sequence
+from html import escape
+
+from IPython.display import publish_display_data
+
+from owclib.display._theme import COLORS, GREY
+
+# Keeps MathJax away from dollar signs and backslashes in the text.
+NO_MATH = "tex2jax_ignore mathjax_ignore"
+
+
+def publish(html: str, text: str) -> None:
+    """Show HTML in a notebook, and `text` where there is none."""
+    publish_display_data({"text/html": html, "text/plain": text})  # type: ignore[no-untyped-call]
+
+
+def paragraph(text: str, *, faint: bool = False) -> str:
+    """A line of plain text as HTML."""
+    style = "line-height:1.4;margin:.3em 0" + (";font-size:.9em;opacity:.85" if faint else "")
+    return f'<p class="{NO_MATH}" style="{style}">{escape(text)}</p>' if text else ""
+
+
+def table_html(
+    header: Sequence[str], rows: Iterable[Sequence[str]], caption: str, kind: str = ""
+) -> str:
+    """A table from a plain-text `header` and `caption`, and cells that are already HTML."""
+    left = 'style="text-align:left"'
+    head = "".join(f'<th scope="col" {left}>{escape(title)}</th>' for title in header)
+    body = "".join(
+        "<tr>" + "".join(f"<td {left}>{cell}</td>" for cell in row) + "</tr>" for row in rows
+    )
+    return (
+        f'<div class="owc-table {kind} {NO_MATH}"><div style="overflow-x:auto" tabindex="0">'
+        f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>"
+        f"{paragraph(caption, faint=True)}</div>"
+    )
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]], caption: str = "") -> None:
+    """Show a table. Cells are converted with ``str``, so format numbers first."""
+    titles = [str(title) for title in header]
+    cells = [[str(cell) for cell in row] for row in rows]
+    for row in cells:
+        if len(row) != len(titles):
+            raise ValueError(f"rows must have {len(titles)} cells like the header, got {row}")
+    html = table_html(titles, ([escape(cell) for cell in row] for row in cells), caption)
+    publish(html, "\n".join(" | ".join(row) for row in [titles, *cells]))
+
+
+def blocks(*chains: Sequence[str], description: str) -> None:
+    """Show a block diagram with one row for each chain.
+
+    A chain alternates between signals and the blocks that transform them, starting with a signal:
+    ``["bits", "QAM", "symbols"]``. Rows wrap on a narrow page.
+    """
+    box = f"border:1.5px solid {COLORS[0]};border-radius:6px;padding:.35em .6em"
+    arrow = f'<span aria-hidden="true" style="color:{GREY};margin:0 .35em">→</span>'
+    row_style = "display:flex;flex-wrap:wrap;align-items:center;row-gap:.5em;margin:.8em 0"
+    rows = []
+    for chain in chains:
+        steps = (
+            f'<span style="display:flex;align-items:center">{arrow if i else ""}'
+            f'<span style="{box if i % 2 else "font-style:italic"}">{escape(step)}</span></span>'
+            for i, step in enumerate(chain)
+        )
+        rows.append(f'<div style="{row_style}">{"".join(steps)}</div>')
+    rows.append(paragraph(description, faint=True))
+    html = f'<div class="owc-blocks {NO_MATH}">{"".join(rows)}</div>'
+    publish(html, "\n".join(" → ".join(chain) for chain in chains))

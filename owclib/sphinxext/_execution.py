@@ -1,0 +1,23 @@
+"""How the notebooks run during a build."""
+
+import os
+from pathlib import Path
+
+from sphinx.application import Sphinx
+from sphinx.config import Config
+
+from owclib._switches import PAPER_SIZE, STATIC, is_on
+
+_ONLY = "OWCLIB_ONLY"  # the one notebook to execute, relative to the book's root
+
+
+def configure(app: Sphinx, config: Config) -> None:
+    """Set what the kernels inherit, and which notebooks they run."""
+    os.environ.update({STATIC: "1", "PLOTLY_RENDERER": "plotly_mimetype", "TQDM_DISABLE": "1"})
+    if is_on(PAPER_SIZE):
+        config.nb_execution_timeout = -1
+    if only := os.environ.get(_ONLY):
+        # The other pages are still built, unexecuted, so that links to them resolve.
+        root = Path(app.srcdir)
+        others = (path for path in root.glob("*/*.ipynb") if path != root / only)
+        config.nb_execution_excludepatterns = [path.relative_to(root).as_posix() for path in others]

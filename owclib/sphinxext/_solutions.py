@@ -1,0 +1,20 @@
+"""Folds a solution's code cells away together with its text."""
+
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.util import logging
+
+
+def fold_code(app: Sphinx, doctree: nodes.document) -> None:
+    """Move each code cell that is tagged ``solution`` into the dropdown just before it."""
+    for cell in list(doctree.findall(nodes.container)):
+        if "tag_solution" not in cell["classes"]:
+            continue
+        siblings = cell.parent
+        before = siblings[max(siblings.index(cell) - 1, 0)]
+        if isinstance(before, nodes.container) and before.get("design_component") == "dropdown":
+            siblings.remove(cell)
+            before.append(cell)
+        else:
+            message = "a cell tagged 'solution' must follow a dropdown"
+            logging.getLogger(__name__).warning(message, location=cell)

@@ -1,0 +1,128 @@
+"""Builds, tests and opens the book. It needs only Python 3.11 or later, and makes .venv itself."""
+
+import argparse
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
+PYTHON = SCRIPTS / ("python.exe" if os.name == "nt" else "python")
+
+
+def run(*arguments: "str | Path", **variables: str) -> None:
+    """Run the environment's Python from the root, and stop if it fails."""
+    print("$ python", *arguments, flush=True)
+    path = os.pathsep.join([str(SCRIPTS), os.environ.get("PATH", "")])
+    # The second and third make Jupyter choose this environment's kernel and read UTF-8.
+    env = {**os.environ, "PATH": path, "JUPYTER_PREFER_ENV_PATH": "1", "PYTHONUTF8": "1"}
+    status = subprocess.call([PYTHON, *arguments], cwd=ROOT, env={**env, **variables})
+    if status:
+        sys.exit(status)
+
+
+def prepare() -> None:
+    """Make .venv, and install again whenever the pins have changed or the clone has moved."""
+    pins = b"".join((ROOT / name).read_bytes() for name in ("requirements.txt", "pyproject.toml"))
+    wanted = hashlib.sha256(pins + os.fsencode(ROOT)).hexdigest()
+    stamp = VENV / "installed.txt"
+    if PYTHON.exists() and stamp.exists() and stamp.read_text() == wanted:
+        return
+    print("Installing the tools into .venv. This takes a few minutes, once.", flush=True)
+    if subprocess.call([sys.executable, "-m", "venv", VENV]):
+        sys.exit("Could not make .venv. On Debian or Ubuntu, install python3-venv first.")
+    run("-m", "pip", "install", "--quiet", "-r", "requirements.txt", "-e", ".")
+    stamp.write_text(wanted)
+
+
+def notebooks() -> "list[Path]":
+    """Every notebook of the book, relative to the root."""
+    found = [*ROOT.glob("book/*.ipynb"), *ROOT.glob("chapters/*.ipynb")]
+    return sorted(path.relative_to(ROOT) for path in found)
+
+
+def find_notebook(name: str) -> Path:
+    """The one notebook that `name` means: its number, a part of its name, or its path."""
+    wanted = name.zfill(2) + "-" if name.isdigit() else Path(name).stem
+    matches = [path for path in notebooks() if wanted in path.stem]
+    if len(matches) != 1:
+        names = ", ".join(path.stem for path in matches or notebooks())
+        raise argparse.ArgumentTypeError(f"{name!r} must match exactly one of: {names}")
+    return matches[0]
+
+
+def book(chapter: "Path | None" = None, paper_size: bool = False) -> None:
+    """Build the HTML book, executing every chapter."""
+    variables = {"OWCLIB_ONLY": chapter.as_posix() if chapter else ""}
+    if paper_size:
+        variables["OWCLIB_PAPER_SIZE"] = "1"
+    # A single chapter goes elsewhere, so that it never replaces the whole book.
+    parent = ROOT / "_build" / "preview" if chapter else ROOT
+    for stale in ("html", ".doctrees", "jupyter_execute"):
+        shutil.rmtree(parent / "_build" / stale, ignore_errors=True)
+    command = ("-c", "from jupyter_book.cli.main import main; main()", "build", ".")
+    run(*command, "--all", "-W", "-n", "--keep-going", "-q", "--path-output", parent, **variables)
+    page = chapter.with_suffix(".html") if chapter else "index.html"
+    print(f"\nOpen {(parent / '_build' / 'html' / page).as_uri()}")
+
+
+def test() -> None:
+    """Run every check: lint, types, unit tests, notebooks, the strict build and the browser."""
+    run("-m", "ruff", "check")
+    run("-m", "ruff", "format", "--check")
+    run("-m", "mypy")
+    run("-m", "pytest", "-q", "--ignore", "tests/site")
+    run("-m", "pytest", "-q", "--nbval-lax", "--nbval-current-env", *notebooks(), OWCLIB_SWEEP="1")
+    book()
+    run("-m", "pytest", "-q", "tests/site")
+
+
+def lab() -> None:
+    """Open the chapters in JupyterLab."""
+    as_root = ["--allow-root"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
+    run("-m", "jupyterlab", "--LabApp.default_url=/lab/tree/chapters", *as_root)
+
+
+def bench(budgets: bool = False) -> None:
+    """Print the benchmarks."""
+    if budgets:
+        book()
+        run("-m", "benchmarks.budgets", *notebooks())
+    else:
+        run("-m", "pip", "install", "--quiet", "-c", "requirements.txt", "-e", ".[bench]")
+        # One thread, so that process time is the time of one core.
+        run("-m", "benchmarks.speed", OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+
+
+def sync(chapter: "Path | None" = None) -> None:
+    """Bring each notebook and its text copy in _edit/ into step."""
+    run("-m", "tools.sync", *([chapter] if chapter else []))
+
+
+def main() -> None:
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit(f"The book needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
+    parser = argparse.ArgumentParser(description=__doc__)
+    commands = parser.add_subparsers(required=True, metavar="command")
+    parsers = {}
+    for task in (book, test, lab, bench, sync):
+        parsers[task.__name__] = commands.add_parser(task.__name__, help=task.__doc__)
+        parsers[task.__name__].set_defaults(task=task)
+    for name in ("book", "sync"):
+        parsers[name].add_argument("chapter", nargs="?", type=find_notebook, help="such as 05")
+    parsers["book"].add_argument("--paper-size", action="store_true", help="long Monte Carlo runs")
+    parsers["bench"].add_argument("--budgets", action="store_true", help="time the book instead")
+    options = vars(parser.parse_args())
+    try:
+        prepare()
+        options.pop("task")(**options)
+    except KeyboardInterrupt:
+        sys.exit(130)
+
+
+if __name__ == "__main__":
+    main()
