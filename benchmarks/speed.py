@@ -11,12 +11,13 @@ from importlib.metadata import version
 
 import komm
 import numpy as np
+from numpy.typing import NDArray
 
 from owclib import modulation, noise, ofdm
 
 BLOCK = 20_000  # symbols per call
 N_BLOCKS = 50
-ROUNDS = 7
+ROUNDS = 21
 ESN0_DB = {16: 14.0, 256: 26.0}
 N_FFT, PREFIX, N_FRAMES = 512, 16, 80
 BIAS_DB = 12.3  # four standard deviations: clipping is negligible, so the exact BER still holds
@@ -74,23 +75,24 @@ def owclib_dco(order: int, rng: np.random.Generator) -> Case:
     return block
 
 
-def measure(cases: dict[str, Case], exact_ber: float) -> dict[str, float]:
-    """Each case's best time. The cases take turns, so that a busy spell slows all alike."""
-    best_s = dict.fromkeys(cases, float("inf"))
+def measure(cases: dict[str, Case], exact_ber: float) -> dict[str, NDArray[np.float64]]:
+    """Each case's time in each round. The cases take turns, so a busy spell slows all alike."""
+    times_s = {name: np.empty(ROUNDS) for name in cases}
     counts = {name: [case()] for name, case in cases.items()}
-    for _ in range(ROUNDS):
+    for i in range(ROUNDS):
         for name, case in cases.items():
             start = time.process_time()
             counts[name] += [case() for _ in range(N_BLOCKS)]
-            best_s[name] = min(best_s[name], time.process_time() - start)
+            times_s[name][i] = time.process_time() - start
     for name in cases:
         errors, total = np.sum(counts[name], axis=0)
         ber = f"  BER {errors / total:.3e} (exact {exact_ber:.3e})" if total else ""
-        print(f"  {name:12}{best_s[name] * 1e3:7.1f} ms{ber}")
-    return best_s
+        print(f"  {name:12}{np.median(times_s[name]) * 1e3:7.1f} ms{ber}")
+    return times_s
 
 
-def report(what: str, ratio: float, target: float, *, at_least: bool) -> None:
+def report(what: str, ratios: NDArray[np.float64], target: float, *, at_least: bool) -> None:
+    ratio = np.median(ratios)
     met = ratio >= target if at_least else ratio <= target
     rule = "at least" if at_least else "at most"
     print(f"  {what}: {ratio:.2f}x (target {rule} {target}x: {'met' if met else 'MISSED'})")

@@ -81,7 +81,8 @@ def real(name: str, value: ArrayLike) -> Real:
 def labels(name: str, value: ArrayLike, order: int = 2**63) -> Integers:
     """Return `value` as an array of integers from 0 to `order` - 1."""
     array = _array(name, value, "biu", "integers")
-    if array.size:
+    # One pass: any negative label, or any too large for a power of two, shows in the OR of all.
+    if array.size and not 0 <= int(np.bitwise_or.reduce(array, axis=None)) < order:
         low, high = int(array.min()), int(array.max())
         if low < 0 or high >= order:
             raise ValueError(

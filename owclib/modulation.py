@@ -5,9 +5,10 @@ A *label* is an integer whose binary digits are the bits of one symbol.
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtr
 
 from owclib import _checks
@@ -37,10 +38,11 @@ class _Axis:
         """The level of each label."""
         return np.asarray(self.lowest + self.spacing * np.argsort(self.gray), float)
 
-    def nearest_label(self, y: Real) -> Integers:
-        position = y * (1 / self.spacing)
-        position += 0.5 - self.lowest / self.spacing
-        return self.gray.take(position.clip(0, self.size - 1, out=position).astype(np.intp))
+    def nearest_position(self, y: Real, dtype: type[np.integer[Any]]) -> NDArray[np.integer[Any]]:
+        position = y.clip(self.lowest, self.lowest + (self.size - 1) * self.spacing)
+        position -= self.lowest - self.spacing / 2
+        position *= 1 / self.spacing
+        return position.astype(dtype)
 
     @cached_property
     def _threshold_weights(self) -> Real:
@@ -102,12 +104,23 @@ class Constellation:
     def demodulate(self, y: ArrayLike) -> Integers:
         """Return the label of the point nearest to each sample of `y`, in the shape of `y`."""
         samples = _checks.signal("y", y)
-        flat = samples.reshape(-1)
-        labels = self._axes[0].nearest_label(flat.real)
-        if len(self._axes) == 2:
-            labels *= self._axes[1].size
-            labels += self._axes[1].nearest_label(flat.imag)
+        axis = self._axes[0]
+        if len(self._axes) == 1:
+            labels = axis.gray.take(axis.nearest_position(samples.real.ravel(), np.intp))
+        else:
+            # Slice both parts in one pass, then read each pair of bytes as one table index.
+            parts = samples.astype(complex, copy=False).ravel().view(float)
+            labels = self._labels_by_pair.take(axis.nearest_position(parts, np.uint8).view("<u2"))
         return labels.reshape(samples.shape)
+
+    @cached_property
+    def _labels_by_pair(self) -> Integers:
+        """QAM labels at 256 * imaginary position + real position, both on the real axis's grid."""
+        real, imag = self._axes
+        inner = (np.arange(real.size) - (real.size - imag.size) // 2).clip(0, imag.size - 1)
+        table = np.zeros((real.size, 256), np.int64)
+        table[:, : real.size] = real.gray * imag.size + imag.gray[inner, None]
+        return table.ravel()
 
     def ber_awgn(self, esn0_db: ArrayLike) -> Real:
         """Exact bit error rate with noise of variance N0/2 on each real axis.
@@ -197,4 +210,6 @@ def bit_errors(sent: ArrayLike, decided: ArrayLike) -> int:
     first, second = _checks.labels("sent", sent), _checks.labels("decided", decided)
     if first.shape != second.shape:
         raise ValueError(f"decided must have the shape of sent, {first.shape}, got {second.shape}")
-    return int(np.bitwise_count(first ^ second).sum())
+    counts = np.bitwise_count(first ^ second)
+    # A narrow sum is faster, where it cannot overflow.
+    return int(counts.sum(dtype=np.uint32 if counts.size < 2**26 else np.uint64))

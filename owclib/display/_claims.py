@@ -5,6 +5,8 @@ from dataclasses import KW_ONLY, dataclass
 from html import escape
 from typing import TypeVar
 
+import numpy as np
+
 from owclib import _checks
 from owclib._switches import PAPER_SIZE, is_on
 from owclib.display._html import publish, table_html
@@ -111,10 +113,11 @@ def _rule(claim: Claim) -> str:
     low, high = claim.accept
     if math.isinf(low) and math.isinf(high):
         return ""
+    start, end = (np.format_float_positional(float(x), 12, trim="-") for x in claim.accept)
     if math.isinf(low) or math.isinf(high):
-        limits = f"≥ {low:g}" if math.isinf(high) else f"≤ {high:g}"
+        limits = f"≥ {start}" if math.isinf(high) else f"≤ {end}"
     else:
-        limits = f"{low:g}" if low == high else f"{low:g} to {high:g}"
+        limits = start if low == high else f"{start} to {end}"
     return f"needs {limits} {claim.unit}".strip().replace("-", "−")
 
 
