@@ -9,6 +9,7 @@ import numpy as np
 
 from owclib import _checks
 from owclib._switches import PAPER_SIZE, is_on
+from owclib.display._controls import with_unit
 from owclib.display._html import publish, table_html
 from owclib.display._theme import COLORS, GREY
 from owclib.montecarlo import Estimate
@@ -106,7 +107,7 @@ class Claim:
 
 
 def _result(claim: Claim) -> str:
-    return f"{claim.measured:{claim.spec}} {claim.unit}".strip().replace("-", "−")
+    return with_unit(format(claim.measured, claim.spec), claim.unit).replace("-", "−")
 
 
 def _rule(claim: Claim) -> str:
@@ -118,7 +119,7 @@ def _rule(claim: Claim) -> str:
         limits = f"≥ {start}" if math.isinf(high) else f"≤ {end}"
     else:
         limits = start if low == high else f"{start} to {end}"
-    return f"needs {limits} {claim.unit}".strip().replace("-", "−")
+    return with_unit(f"needs {limits}", claim.unit).replace("-", "−")
 
 
 def _cells(claim: Claim) -> list[str]:
@@ -126,7 +127,7 @@ def _cells(claim: Claim) -> list[str]:
     evidence = escape(claim.test)
     if claim.measured is not None:
         evidence += f': <b style="white-space:nowrap">{escape(_result(claim))}</b>'
-        evidence += f" ({escape(_rule(claim))})" if _rule(claim) else ""
+        evidence += f"<br><small>{escape(_rule(claim))}</small>" if _rule(claim) else ""
     verdict = f'<b><span aria-hidden="true" style="color:{color}">{mark}</span> {wording}</b>'
     if claim.condition:
         verdict += f" {escape(claim.condition)}"

@@ -19,6 +19,11 @@ def _text(value: Any) -> str:
     return str(value)
 
 
+def with_unit(number: str, unit: str) -> str:
+    """A number and its unit, spaced as in print."""
+    return number + unit if unit in ("", "%", "°") else f"{number} {unit}"
+
+
 class Control:
     """A label and the values that a parameter may take."""
 
@@ -31,7 +36,7 @@ class Control:
             raise ValueError(f"values of {label!r} must be a sequence, got {values!r}")
         self.label = label
         self.values = tuple(map(_plain, values))
-        self.texts = tuple(f"{_text(value)} {unit}".strip() for value in self.values)
+        self.texts = tuple(with_unit(_text(value), unit) for value in self.values)
         if not self.values or len(set(self.texts)) < len(self.texts):
             raise ValueError(
                 f"values of {label!r} must be one or more that print differently, got {self.texts}"

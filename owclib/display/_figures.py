@@ -14,7 +14,7 @@ from owclib.montecarlo import ErrorCurve
 Range = tuple[float, float]
 
 _COLUMN_GAP = 0.13  # of the width
-_ROW_GAP_PX = 80
+_ROW_GAP_PX = 100
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ DEFAULT_HEIGHT_PX = 400
 
 def template(*, dark: bool) -> dict[str, Any]:
     """The theme as a plotly template."""
-    paper, ink, grid = ("#14181E", "#CED6DD", "#2E353F") if dark else ("#FFF", "#222832", "#E6E8EB")
+    paper, ink, grid = ("#121212", "#CED6DD", "#2E353F") if dark else ("#FFF", "#222832", "#E6E8EB")
     scene_axis = {"gridcolor": grid, "zerolinecolor": GREY, "exponentformat": "power"}
     axis = scene_axis | {
         "automargin": True,
@@ -23,7 +23,7 @@ def template(*, dark: bool) -> dict[str, Any]:
         "tickcolor": GREY,
         "ticks": "outside",
         "ticklen": 4,
-        "title": {"standoff": 8},
+        "title": {"standoff": 8, "font": {"size": 14}},
         "zeroline": False,
     }
     layout = {

@@ -3,6 +3,8 @@
 import os
 from pathlib import Path
 
+import zmq
+from jupyter_client.manager import KernelManager
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
@@ -14,6 +16,9 @@ _ONLY = "OWCLIB_ONLY"  # the one notebook to execute, relative to the book's roo
 def configure(app: Sphinx, config: Config) -> None:
     """Set what the kernels inherit, and which notebooks they run."""
     os.environ.update({STATIC: "1", "PLOTLY_RENDERER": "plotly_mimetype", "TQDM_DISABLE": "1"})
+    # myst-nb has no setting for this, and without it every kernel prints a warning.
+    if zmq.has("curve") and (policy := getattr(KernelManager, "transport_encryption", None)):
+        policy.default_value = "auto"
     if is_on(PAPER_SIZE):
         config.nb_execution_timeout = -1
     if only := os.environ.get(_ONLY):
