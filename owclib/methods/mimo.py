@@ -27,7 +27,7 @@ from owclib.modulation import Constellation
 __all__ = ["Ndc", "OsmAco", "OsmDco", "Scheme", "VBlastAco", "split_signs", "zf_estimate"]
 
 _LED_BITS = np.array([0b00, 0b01, 0b11, 0b10])  # Gray, going round the square of LEDs
-_MAX_ML_ORDER = 64  # 8^4 candidates on each axis
+_MAX_ML_LEVELS = 8  # 8^4 candidates on each axis
 _SEARCH_BLOCK = 1 << 16  # distances held at once, which bounds memory and stays in cache
 
 
@@ -83,10 +83,10 @@ class VBlastAco(_PerSubcarrier):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.receiver == "ml" and len(self._candidates_per_axis[0]) ** 2 > _MAX_ML_ORDER:
+        if self.receiver == "ml" and len(self._candidates_per_axis[0]) > _MAX_ML_LEVELS:
             raise ValueError(
-                f"constellation must be at most {_MAX_ML_ORDER}-QAM for the 'ml' receiver, "
-                f"got {self.constellation.name}"
+                f"constellation must have at most {_MAX_ML_LEVELS} levels on an axis for the "
+                f"'ml' receiver, got {self.constellation.name}"
             )
 
     @property

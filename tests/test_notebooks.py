@@ -1,0 +1,87 @@
+"""Rules that every notebook follows, checked without running it."""
+
+import ast
+import re
+import subprocess
+import symtable
+import sys
+from collections import Counter
+from pathlib import Path
+
+import nbformat
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+CHAPTERS = sorted(ROOT.glob("chapters/*.ipynb"))
+NOTEBOOKS = sorted(ROOT.glob("book/*.ipynb")) + CHAPTERS
+
+
+def text_of(path, kind):
+    return "\n".join(c.source for c in nbformat.read(path, 4).cells if c.cell_type == kind)
+
+
+def top_level_bindings(node):
+    if isinstance(node, ast.FunctionDef | ast.ClassDef):
+        yield node.name
+    elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
+        yield node.id
+    elif not isinstance(node, ast.comprehension | ast.Lambda):
+        for child in ast.iter_child_nodes(node):
+            yield from top_level_bindings(child)
+
+
+def globals_read(scope):
+    names = {symbol.get_name() for symbol in scope.get_symbols() if symbol.is_global()}
+    return names.union(*map(globals_read, scope.get_children()))
+
+
+def rebound_names_in_explorers(source):
+    tree = ast.parse(source)
+    scopes = {s.get_name(): s for s in symtable.symtable(source, "", "exec").get_children()}
+    calls = [node for node in ast.walk(tree) if isinstance(node, ast.Call)]
+    pending = [call.args[0].id for call in calls if getattr(call.func, "id", "") == "explore"]
+    read = set()
+    while pending:
+        name = pending.pop()
+        if name in scopes and name not in read:
+            pending += globals_read(scopes[name])
+        read.add(name)
+    bindings = Counter(top_level_bindings(tree))
+    return {name for name in read if bindings[name] > 1}
+
+
+def test_the_check_finds_a_global_that_a_later_cell_rebinds():
+    source = (
+        "a = b = 1\ndef g(): return a + b\ndef f(c): return g()\nexplore(f)\nfor a in []: c = 1"
+    )
+    assert rebound_names_in_explorers(source) == {"a"}
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+class TestNotebook:
+    def test_is_in_the_contents_and_stored_without_outputs(self, path):
+        assert f"{path.parent.name}/{path.stem}\n" in (ROOT / "_toc.yml").read_text()
+        cells = nbformat.read(path, 4).cells
+        assert not any(cell.get("outputs") for cell in cells), "run: python3 tasks.py sync"
+
+    def test_later_cells_cannot_change_an_explorer(self, path):
+        assert rebound_names_in_explorers(text_of(path, "code")) == set()
+
+    def test_says_how_to_install_the_library(self, path, tmp_path):
+        first = next(c.source for c in nbformat.read(path, 4).cells if c.cell_type == "code")
+        command = [sys.executable, "-I", "-S", "-c", first]
+        result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+        assert result.returncode == 1
+        assert "pip install" in result.stderr.splitlines()[-1]
+
+
+@pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
+def test_chapter_has_its_parts(path):
+    prose, code = text_of(path, "markdown"), text_of(path, "code")
+    number = int(path.name[:2])
+    exercises = re.findall(rf"\{{admonition\}} Exercise {number}\.(\d+)", prose)
+    assert prose.startswith(f"# {number}. ")
+    assert exercises == [str(i) for i in range(1, max(len(exercises), 4) + 1)]
+    assert prose.count("{dropdown} Solution") == len(exercises)
+    assert len(re.findall(r"^explore\(", code, re.M)) >= prose.count("{admonition} Predict") >= 2
+    assert re.search(r"^claims\(", code, re.M)

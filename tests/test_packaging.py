@@ -1,0 +1,81 @@
+import re
+import shutil
+import subprocess
+import sys
+import zipfile
+
+import pytest
+
+USE = """
+import sys
+for name in ("plotly", "IPython", "ipywidgets", "joblib", "tqdm", "sphinx"):
+    sys.modules[name] = None
+import importlib, pkgutil, owclib
+for module in pkgutil.walk_packages(owclib.__path__, "owclib.", onerror=lambda name: None):
+    if not module.name.startswith(("owclib.display", "owclib.sphinxext")):
+        importlib.import_module(module.name)
+print(owclib.__file__, owclib.montecarlo.error_rate(lambda rng: (100, 200)).rate)
+try:
+    import owclib.display
+except ImportError as error:
+    print(error)
+"""
+
+
+def run(*command, cwd=None):
+    result = subprocess.run(command, cwd=cwd, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+    return result.stdout
+
+
+def pip(command, *arguments):
+    return run(
+        sys.executable, "-m", "pip", command, "--no-deps", "--no-build-isolation", *arguments
+    )
+
+
+@pytest.fixture
+def source(root, tmp_path):
+    copy = tmp_path / "source"
+    shutil.copytree(root / "owclib", copy / "owclib", ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
+        shutil.copy(root / name, copy)
+    return copy
+
+
+def check_installed(target):
+    output = run(sys.executable, "-c", USE, cwd=target)
+    assert f"{target / 'owclib' / '__init__.py'} 0.5" in output
+    assert "'notebook' extra" in output
+
+
+def test_wheel_holds_every_file_and_needs_only_numpy_and_scipy(source, tmp_path):
+    files = (path for path in (source / "owclib").rglob("*") if path.is_file())
+    expected = {path.relative_to(source).as_posix() for path in files}
+    assert {"owclib/py.typed", "owclib/sphinxext/static/owclib.js"} <= expected
+    pip("wheel", "-w", tmp_path, source)
+    (wheel,) = tmp_path.glob("*.whl")
+    with zipfile.ZipFile(wheel) as archive:
+        assert expected <= set(archive.namelist())
+        metadata = archive.read(next(n for n in archive.namelist() if n.endswith("METADATA")))
+    assert re.findall(r"Requires-Dist: (\w+)[^;\n]*\n", metadata.decode()) == ["numpy", "scipy"]
+    pip("install", "--target", tmp_path / "target", wheel)
+    check_installed(tmp_path / "target")
+
+
+@pytest.mark.skipif(not shutil.which("git"), reason="git is not installed")
+def test_installs_from_a_git_url(source, tmp_path):
+    identity = ("-c", "user.name=test", "-c", "user.email=test@example.org")
+    for step in ("init",), ("add", "."), ("commit", "--no-gpg-sign", "-m", "test"):
+        run("git", *identity, *step, cwd=source)
+    pip("install", "--target", tmp_path / "target", f"git+{source.as_uri()}")
+    check_installed(tmp_path / "target")
+
+
+def test_pins_are_exact_hold_no_address_and_agree_with_binder(root):
+    pins = [line.split(" ;")[0] for line in (root / "requirements.txt").read_text().splitlines()]
+    *binder, last = (root / "binder/requirements.txt").read_text().splitlines()
+    assert all(re.fullmatch(r"[\w.-]+==[\w.]+", pin) for pin in pins)
+    assert set(binder) <= set(pins)
+    assert last == "."
+    assert any(pin.startswith("jupyterlab-myst==") for pin in binder)

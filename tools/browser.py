@@ -1,0 +1,37 @@
+"""Finds Chromium and drives the book's figures, for the browser tests and the benchmarks."""
+
+import os
+import shutil
+from pathlib import Path
+
+from playwright.sync_api import Browser, Locator, Playwright, expect
+
+HOW_TO_GET_IT = (
+    "Chromium was not found. Install it (apt install chromium, or playwright install chromium "
+    "from .venv), or set OWCLIB_CHROMIUM to the path of Chromium or Chrome."
+)
+_NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
+_FLAGS = ("--disable-background-networking", "--enable-unsafe-swiftshader")  # 3D with no GPU
+
+
+def launch(playwright: Playwright) -> Browser | None:
+    """Start Chromium, or return None if there is none."""
+    chosen = os.environ.get("OWCLIB_CHROMIUM")
+    paths = (
+        [chosen] if chosen else [*map(shutil.which, _NAMES), playwright.chromium.executable_path]
+    )
+    for path in paths:
+        if path and Path(path).exists():
+            return playwright.chromium.launch(executable_path=path, args=_FLAGS)
+    return None
+
+
+def wait_until_drawn(figure: Locator) -> None:
+    """Bring a figure into view, unfolding it if need be, and wait for it."""
+    figure.evaluate(
+        """figure => {
+            figure.closest('details')?.setAttribute('open', '');
+            figure.scrollIntoView({behavior: 'instant', block: 'center'});
+        }"""
+    )
+    expect(figure).to_have_attribute("data-state", "ready", timeout=60_000)
