@@ -3,6 +3,7 @@
 import json
 import os
 import statistics
+import subprocess
 import sys
 import time
 from pathlib import Path
@@ -35,6 +36,7 @@ _TIME_PAGE = """async figure => {
       control.value = value;
       control.dispatchEvent(new Event('input', {bubbles: true}));
       do await new Promise(setTimeout); while (figure.dataset.state === 'drawing');
+      await new Promise(requestAnimationFrame);
       times.push(performance.now() - start);
     }
   }
@@ -42,11 +44,16 @@ _TIME_PAGE = """async figure => {
 }"""
 
 
+def execute(notebook: nbformat.NotebookNode, switch: str) -> None:
+    client = nbclient.NotebookClient(notebook)
+    client.execute(env=os.environ | {switch: "1"}, stderr=subprocess.DEVNULL)
+
+
 def build_seconds(path: Path) -> float:
     """Wall time to execute a notebook as the build does, the kernel's start included."""
     start = time.perf_counter()
     notebook = nbformat.read(path, 4)  # type: ignore[no-untyped-call]
-    nbclient.NotebookClient(notebook).execute(env=os.environ | {"OWCLIB_STATIC": "1"})
+    execute(notebook, "OWCLIB_STATIC")
     return time.perf_counter() - start
 
 
@@ -57,7 +64,7 @@ def kernel_redraws_ms(path: Path) -> list[list[float]]:
         for source in (_TIME_REDRAWS, "print(list(_redraws_ms.values()))")
     )
     notebook.cells = [first, *notebook.cells, last]
-    nbclient.NotebookClient(notebook).execute(env=os.environ | {"OWCLIB_SWEEP": "1"})
+    execute(notebook, "OWCLIB_SWEEP")
     return list(json.loads(notebook.cells[-1].outputs[0].text))
 
 

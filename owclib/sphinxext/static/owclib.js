@@ -6,6 +6,8 @@
   const NARROW_PX = 520;
   const STACKED_ROW_PX = 300;
   const STACKED_GAP_PX = 90;
+  const MAX_SVG_MARKERS = 300;
+  const MAX_WEBGL_FIGURES = 4;
 
   const data = new Map();
   window.owclibData = (key, value) => data.set(key, value);
@@ -42,6 +44,21 @@
     }
   }
 
+  // SVG takes a tenth of a millisecond per marker, too slow for a cloud of points on a slider.
+  // WebGL is fast, but a browser may lack it, and allows a page only a few contexts.
+  const webglFigures = new Set();
+  let hasWebgl;
+  function speedUpClouds(figure, traces) {
+    const clouds = traces.filter((t) => t.type === "scatter" && t.mode === "markers" && !t.error_y);
+    const length = (x) => (x?.bdata ? (x.bdata.length * 0.75) / x.dtype.at(-1) : (x?.length ?? 0));
+    const isDense = clouds.reduce((sum, trace) => sum + length(trace.x), 0) > MAX_SVG_MARKERS;
+    if (isDense && webglFigures.size < MAX_WEBGL_FIGURES) {
+      hasWebgl ??= Boolean(document.createElement("canvas").getContext("webgl"));
+      if (hasWebgl) webglFigures.add(figure);
+    }
+    if (webglFigures.has(figure)) clouds.forEach((trace) => (trace.type = "scattergl"));
+  }
+
   function currentState({ pool, states }, controls) {
     const size = (control) => control.options?.length ?? Number(control.max) + 1;
     const index = controls.reduce((n, control) => n * size(control) + Number(control.value), 0);
@@ -56,6 +73,7 @@
     const plot = figure.querySelector(".owc-plot");
     const { traces, layout } = currentState(data.get(figure.dataset.key), controls);
     layout.template = document.documentElement.dataset.theme === "dark" ? settings.dark : settings.light;
+    if (controls.length) speedUpClouds(figure, traces);
     layout.uirevision = "keep the reader's view";
     layout.width = plot.clientWidth;
     layout.height ??= layout.template.layout.height;
