@@ -95,7 +95,7 @@ def bench(budgets: bool = False) -> None:
     else:
         run("-m", "pip", "install", "--quiet", "-c", "requirements.txt", "-e", ".[bench]")
         # One thread, so that process time is the time of one core.
-        run("-m", "benchmarks.speed", OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+        run("-m", "benchmarks", OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
 
 def sync(chapter: "Path | None" = None) -> None:

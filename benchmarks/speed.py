@@ -8,11 +8,13 @@ import platform
 import time
 from collections.abc import Callable
 from importlib.metadata import version
+from statistics import median
 
 import komm
 import numpy as np
 from numpy.typing import NDArray
 
+from benchmarks._report import report
 from owclib import modulation, noise, ofdm
 
 BLOCK = 20_000  # symbols per call
@@ -91,13 +93,6 @@ def measure(cases: dict[str, Case], exact_ber: float) -> dict[str, NDArray[np.fl
     return times_s
 
 
-def report(what: str, ratios: NDArray[np.float64], target: float, *, at_least: bool) -> None:
-    ratio = np.median(ratios)
-    met = ratio >= target if at_least else ratio <= target
-    rule = "at least" if at_least else "at most"
-    print(f"  {what}: {ratio:.2f}x (target {rule} {target}x: {'met' if met else 'MISSED'})")
-
-
 def main() -> None:
     # Freeing one large array makes glibc keep its heap. Otherwise the first cases alone pay for
     # page faults on every temporary.
@@ -109,14 +104,10 @@ def main() -> None:
         print(f"\n{order}-QAM over AWGN, {N_BLOCKS} blocks of {BLOCK} symbols")
         cases = {"owclib": owclib_qam(order, rng), "komm": komm_qam(order, rng)}
         t = measure(cases | {"noise alone": noise_floor(2 * BLOCK, rng)}, exact_ber)
-        report("speed against komm", t["komm"] / t["owclib"], 2, at_least=True)
-        report("time against the noise", t["owclib"] / t["noise alone"], 2.5, at_least=False)
+        report("speed against komm", median(t["komm"] / t["owclib"]), 2, at_least=True)
+        report("time against the noise", median(t["owclib"] / t["noise alone"]), 2.5)
 
         print(f"\n{order}-QAM on DCO-OFDM, {N_BLOCKS} blocks of {N_FRAMES} frames, N = {N_FFT}")
         floor = noise_floor(N_FRAMES * (N_FFT + PREFIX), rng)
         t = measure({"owclib": owclib_dco(order, rng), "noise alone": floor}, exact_ber)
-        report("time against the noise", t["owclib"] / t["noise alone"], 3.5, at_least=False)
-
-
-if __name__ == "__main__":
-    main()
+        report("time against the noise", median(t["owclib"] / t["noise alone"]), 3.5)

@@ -1,5 +1,5 @@
 """One module for each method of the book."""
 
-from owclib.methods import glim, mimo
+from owclib.methods import eglim, glim, mimo
 
-__all__ = ["glim", "mimo"]
+__all__ = ["eglim", "glim", "mimo"]
