@@ -7,8 +7,10 @@ parts:
       - file: chapters/02-optical-ofdm
   - caption: Light indoors
     chapters:
+      - file: chapters/03-indoor-channel
       - file: chapters/04-optical-mimo
       - file: chapters/05-glim-ofdm
+      - file: chapters/06-e-glim-ofdm
   - caption: Reference
     chapters:
       - file: book/notation
