@@ -1,6 +1,7 @@
 """An impulse response as a list of paths, and the figures that describe it."""
 
 import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +11,7 @@ from scipy.optimize import brentq
 from owclib import _checks
 from owclib._types import Complex, Real, Signal
 
-__all__ = ["ImpulseResponse"]
+__all__ = ["ImpulseResponse", "join", "tap_matrix"]
 
 _MAX_TAPS = 10**8
 _BLOCK = 1 << 20  # phases held at once
@@ -98,6 +99,7 @@ class ImpulseResponse:
         """The lowest frequency at which |H(f)| has fallen to |H(0)| / √2.
 
         That is 3 dB in the electrical signal. It is infinite if there is none up to `max_hz`.
+        Delays on a grid make H(f) repeat, so keep `max_hz` below half of the grid's rate.
         """
         max_hz = _checks.positive("max_hz", max_hz)
         level = abs(self.dc_gain) / math.sqrt(2)
@@ -150,3 +152,46 @@ class ImpulseResponse:
         np.add.at(taps, before, self.gains * (1 - (position - before)))
         np.add.at(taps, after, self.gains * (position - before))
         return taps
+
+
+def _check_responses(responses: Iterable[object]) -> list[ImpulseResponse]:
+    found = list(responses) if isinstance(responses, Iterable) else [responses]
+    checked = [h for h in found if isinstance(h, ImpulseResponse)]
+    if not found or len(checked) < len(found):
+        kinds = sorted({type(item).__name__ for item in found})
+        raise ValueError(f"responses must hold one or more ImpulseResponse objects, got {kinds}")
+    return checked
+
+
+def join(responses: Iterable[ImpulseResponse]) -> ImpulseResponse:
+    """One response with the paths of all.
+
+    Examples
+    --------
+    >>> join([ImpulseResponse([0], [1]), ImpulseResponse([2], [1])]).mean_delay_s
+    1.0
+    """
+    parts = _check_responses(responses)
+    delays_s = np.concatenate([part.delays_s for part in parts])
+    return ImpulseResponse(delays_s, np.concatenate([part.gains for part in parts]))
+
+
+def tap_matrix(responses: Sequence[Sequence[ImpulseResponse]], sample_rate_hz: float) -> Signal:
+    """The taps of ``responses[receiver][source]``, shape (n_receivers, n_sources, n_taps).
+
+    All share one clock, which starts with the earliest path of any.
+
+    Examples
+    --------
+    >>> tap_matrix([[ImpulseResponse([5], [1]), ImpulseResponse([6], [2])]], 1)
+    array([[[1., 0.],
+            [0., 2.]]])
+    """
+    grid = np.array(responses, object)
+    if grid.ndim != 2:
+        raise ValueError(f"responses must be rows of equal length, got shape {grid.shape}")
+    flat = _check_responses(grid.ravel())
+    delays_s = join(flat).delays_s
+    taps = [h.taps(sample_rate_hz, start_s=delays_s.min() if delays_s.size else 0) for h in flat]
+    length = max(map(len, taps))
+    return np.array([np.pad(t, (0, length - len(t))) for t in taps]).reshape(*grid.shape, length)

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from owclib.response import ImpulseResponse
+from owclib.response import ImpulseResponse, join, tap_matrix
 
 
 def test_an_exponential_has_its_closed_forms():
@@ -44,6 +44,16 @@ def test_narrow_integers_do_not_wrap_and_inputs_are_copied():
     assert (h.dc_gain, h.rms_delay_s) == (400, 100)
 
 
+def test_a_tap_matrix_has_one_clock_and_allows_empty_paths():
+    early, late, dark = (
+        ImpulseResponse([1], [1]),
+        ImpulseResponse([2.5], [4]),
+        ImpulseResponse([], []),
+    )
+    taps = tap_matrix([[early, dark], [late, join([early, late, dark])]], 1)
+    assert taps.tolist() == [[[1, 0, 0], [0, 0, 0]], [[0, 2, 2], [1, 2, 2]]]
+
+
 def test_an_empty_response():
     h = ImpulseResponse([], [])
     assert (h.dc_gain, h.frequency_response(1e6), list(h.taps(1))) == (0, 0, [0])
@@ -53,6 +63,8 @@ def test_an_empty_response():
     ("call", "message"),
     [
         (lambda: ImpulseResponse([0, 1], [1]), r"must both have shape \(n_paths,\)"),
+        (lambda: join([]), "responses must hold one or more"),
+        (lambda: tap_matrix([ImpulseResponse([], [])], 1), "responses must be rows"),
         (lambda: ImpulseResponse([np.nan], [1]), "delays_s must be finite"),
         (lambda: ImpulseResponse([], []).rms_delay_s, "gains must carry power"),
         (lambda: ImpulseResponse([0, 1], [2, -1]).rms_delay_s, "gains must not be so negative"),

@@ -133,6 +133,15 @@ class _Scene:
         return ImpulseResponse(delays_s[gains > 0], gains[gains > 0])
 
 
+def _check_pair(led: object, photodiode: object) -> None:
+    for name, device, kind in ("led", led, Led), ("photodiode", photodiode, Photodiode):
+        if not isinstance(device, kind):
+            raise ValueError(
+                f"{name} must be one {kind.__name__}, got {type(device).__name__}; "
+                "impulse_responses takes several"
+            )
+
+
 def dc_gains(
     room: Room,
     leds: Leds,
@@ -214,6 +223,7 @@ def impulse_response(
     >>> print(f"{h.dc_gain:.1e}, {h.rms_delay_s * 1e9:.0f} ns")
     2.4e-06, 10 ns
     """
+    _check_pair(led, photodiode)
     return impulse_responses(
         room,
         [led],
@@ -236,6 +246,7 @@ def responses_by_bounce(
     max_bytes: float = _MAX_BYTES,
 ) -> list[ImpulseResponse]:
     """The parts of `impulse_response`: item k holds the light that has bounced exactly k times."""
+    _check_pair(led, photodiode)
     step_s = _checks.positive("time_step_s", time_step_s)
     scene = _Scene(room, [led], [photodiode], bounces, patch_m, step_s, max_bytes)
     reflections = [scene.response(0, 0, False, [part]) for part in scene.reflected()]

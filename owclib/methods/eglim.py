@@ -96,9 +96,10 @@ class EGlim:
     n_fft : int
     prefix : int
         Length of the cyclic prefix. With ``n_taps - 1`` or more, frames do not interfere.
-    equaliser : {"zf", "mmse"}
-        "zf" is the paper's receiver: zero-forcing, then the larger LED of each pair. "mmse" is
-        the unbiased linear estimate of each symbol with the least error.
+    equaliser : {"zf", "subtract", "mmse"}
+        "zf" is the paper's receiver: zero-forcing, then the larger LED of each pair. "subtract"
+        takes their difference instead. "mmse" is the unbiased linear estimate of each symbol with
+        the least error.
     feedback_rounds : int
         How often to rebuild the signs from the decided symbols, let them choose among the
         zero-forcing outputs, and decide again.
@@ -121,7 +122,7 @@ class EGlim:
 
     def __post_init__(self) -> None:
         _checks.integer("prefix", self.prefix, least=0, most=self._flat.n_fft)
-        _checks.one_of("equaliser", self.equaliser, ("zf", "mmse"))
+        _checks.one_of("equaliser", self.equaliser, ("zf", "subtract", "mmse"))
         _checks.integer("feedback_rounds", self.feedback_rounds, least=0)
 
     @cached_property
@@ -147,12 +148,14 @@ class EGlim:
             raise ValueError(f"taps must be at most {self.n_fft} long, got {channel.shape[2]}")
         frames = samples.reshape(-1, *samples.shape[-2:])[:, self.prefix :]
         key = channel.tobytes(), len(channel), self.n_fft
-        if self.equaliser == "zf" or self.feedback_rounds:
+        if self.equaliser != "mmse" or self.feedback_rounds:
             spectrum = fft.rfft(frames, axis=1).transpose(1, 2, 0)
             x = fft.irfft((_zf_matrices(*key) @ spectrum).T, self.n_fft)
             plus, minus = x[:, 0::2], x[:, 1::2]
         if self.equaliser == "zf":
             labels = self._decide(np.where(plus >= minus, plus, -minus))
+        elif self.equaliser == "subtract":
+            labels = self._decide(plus - minus)
         else:
             centred = frames - self._flat.mean_intensity * channel.sum(axis=(1, 2))
             spectrum = fft.fft(centred, axis=1, norm="ortho")

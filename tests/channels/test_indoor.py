@@ -153,6 +153,7 @@ def test_shot_noise_equals_thermal_noise_at_twice_the_thermal_voltage():
         (lambda: indoor.los_gains([], [PD]), "leds must be one or more"),
         (lambda: indoor.los_gains(LED, Photodiode(LED.position_m)), "must be apart"),
         (lambda: indoor.impulse_response(ROOM, Led((-1, 1, 3)), PD), "must be inside the room"),
+        (lambda: indoor.impulse_response(ROOM, [LED], PD), "led must be one Led, got list"),
         (lambda: indoor.impulse_response(ROOM, LED, PD, -1), "bounces must be"),
         (lambda: indoor.impulse_response(ROOM, LED, PD, patch_m=0.01), "use a larger patch_m"),
         (lambda: indoor.impulse_response(ROOM, LED, PD, time_step_s=1e-15), "larger time_step_s"),

@@ -10,7 +10,7 @@ from owclib.methods import eglim, glim, mimo
 from owclib.modulation import qam
 
 TAPS = data.eglim_taps()
-OPTIONS = [{}, {"equaliser": "mmse"}, {"feedback_rounds": 1}]
+OPTIONS = [{}, {"equaliser": "mmse"}, {"feedback_rounds": 1}, {"equaliser": "subtract"}]
 
 
 def test_propagate_is_convolution(rng):
@@ -47,8 +47,9 @@ def test_one_tap_is_glim_with_zero_forcing(rng):
     )
 
 
-def test_mmse_on_a_perfect_channel_is_subtraction(rng):
-    link, taps = eglim.EGlim(qam(16), equaliser="mmse"), np.eye(4)[..., None]
+@pytest.mark.parametrize("equaliser", ["mmse", "subtract"])
+def test_linear_receivers_on_a_perfect_channel(equaliser, rng):
+    link, taps = eglim.EGlim(qam(16), equaliser=equaliser), np.eye(4)[..., None]
     rates = [np.divide(*link.trial(rng, 8, taps=taps)) for _ in range(50)]
     exact = qam(16).ber_awgn(8 + 10 * np.log10(np.pi))  # Es/N0 = 1 / 4σ², SNR = 1 / 4πσ²
     assert abs(np.mean(rates) - exact) < 4.5 * stats.sem(rates)
