@@ -14,6 +14,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from benchmarks._report import report
 from owclib.methods import sinema
 
 LENGTH, ORDER = 37, 32
@@ -51,12 +52,11 @@ def speed(window: int) -> None:
     cases = partial(rx.decode, y, ORDER), partial(np.matmul, windows, both)
     # The cases take turns, so a busy spell slows both alike.
     decode_s, product_s = np.array([[time_s(case) for case in cases] for _ in range(ROUNDS)]).T
-    ratio = np.median(decode_s / product_s)
     print(
-        f"  window {window}: decode {np.median(decode_s) * 1e3:.1f} ms, bare product "
-        f"{np.median(product_s) * 1e3:.1f} ms: {ratio:.2f}x "
-        f"(target at most {TARGET}x: {'met' if ratio <= TARGET else 'MISSED'})"
+        f"  window {window}: decode {np.median(decode_s) * 1e3:.1f} ms, "
+        f"bare product {np.median(product_s) * 1e3:.1f} ms"
     )
+    report("time against the product", float(np.median(decode_s / product_s)), TARGET)
 
 
 def memory(n_windows: int) -> None:
