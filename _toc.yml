@@ -11,6 +11,14 @@ parts:
       - file: chapters/04-optical-mimo
       - file: chapters/05-glim-ofdm
       - file: chapters/06-e-glim-ofdm
+      - file: chapters/07-sine-ma
+      - file: chapters/08-positioning
+  - caption: Light through air
+    chapters:
+      - file: chapters/09-turbulence
+      - file: chapters/10-amplitude-coherent
+      - file: chapters/11-blind-estimation
+      - file: chapters/12-bit-flipping
   - caption: Reference
     chapters:
       - file: book/notation
