@@ -205,6 +205,13 @@ def test_receiver_keeps_its_own_lags_and_guards_its_filters():
         rx.gain_filters[0, 0] = 1
 
 
+def test_algorithm_1_reports_that_no_shift_works(monkeypatch):
+    # No such lags are known, so tighten the limit until no matrix meets it.
+    monkeypatch.setattr("owclib.methods._sine_filters.MAX_CONDITION", 1)
+    with pytest.raises(ValueError, match=r"lags must give.*got \[5, 2\]"):
+        sinema.Receiver(11, [5, 2])
+
+
 RX = sinema.Receiver(11, [1, 4])
 
 
