@@ -10,6 +10,7 @@ import numpy as np
 
 from owclib import _checks
 from owclib._extras import require
+from owclib._switches import STATIC, is_on
 
 Counts = tuple[int, int]
 Trial = Callable[[np.random.Generator], Counts]
@@ -54,6 +55,8 @@ def run_trials(
 
 
 def _is_interactive() -> bool:
+    if is_on(STATIC):  # a bar would leave a dead widget on the book's page
+        return False
     return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
 
 

@@ -90,6 +90,14 @@ def test_progress_bar_shows_only_on_long_interactive_runs(capsys, monkeypatch):
     assert capsys.readouterr().err == ""
 
 
+def test_no_progress_bar_while_the_book_is_built(capsys, monkeypatch):
+    monkeypatch.setitem(sys.modules, "ipykernel", sys)
+    monkeypatch.setattr(_trials, "_QUIET_S", 0)
+    monkeypatch.setenv("OWCLIB_STATIC", "1")
+    error_rate(coin)
+    assert capsys.readouterr().err == ""
+
+
 def test_missing_packages_name_their_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "joblib", None)
     monkeypatch.setitem(sys.modules, "tqdm.auto", None)

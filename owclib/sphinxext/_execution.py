@@ -15,7 +15,7 @@ _ONLY = "OWCLIB_ONLY"  # the one notebook to execute, relative to the book's roo
 
 def configure(app: Sphinx, config: Config) -> None:
     """Set what the kernels inherit, and which notebooks they run."""
-    os.environ.update({STATIC: "1", "PLOTLY_RENDERER": "plotly_mimetype", "TQDM_DISABLE": "1"})
+    os.environ.update({STATIC: "1", "PLOTLY_RENDERER": "plotly_mimetype"})
     # myst-nb has no setting for this, and without it every kernel prints a warning.
     if zmq.has("curve") and (policy := getattr(KernelManager, "transport_encryption", None)):
         policy.default_value = "auto"

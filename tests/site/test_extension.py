@@ -121,6 +121,7 @@ def test_a_figure_follows_the_theme_and_the_width(built, visit):
     page.evaluate("document.documentElement.dataset.theme = 'dark'")
     title = page.locator(".owc-plot .xtitle").first
     expect(title).to_have_css("fill", "rgb(206, 214, 221)")
+    expect(page.locator(".text_html")).to_have_css("background-color", "rgba(0, 0, 0, 0)")
     page.set_viewport_size({"width": 390, "height": 800})
     page.wait_for_function("document.querySelector('.owc-plot').layout.xaxis2.domain[0] === 0")
 
