@@ -1,6 +1,6 @@
 """Runs the benchmarks of the library."""
 
-from benchmarks import room, speed
+from benchmarks import flipping, room, sinema, speed
 
-for benchmark in (speed, room):
+for benchmark in (speed, room, sinema, flipping):
     benchmark.main()

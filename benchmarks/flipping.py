@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
+from benchmarks._report import report
 from owclib import modulation
 from owclib.methods import papr
 
@@ -69,11 +70,4 @@ def main() -> None:
         ratio = np.median(times_s[:, 0] / times_s[:, 1])
         print(f"\nOne flipping sweep, {order}-ASK, N = {N_FFT}, time per block")
         print(f"  {'plain':12}{plain_us:7.1f} µs\n  {'owclib':12}{library_us:7.1f} µs")
-        verdict = "met" if ratio >= TARGET else "MISSED"
-        print(
-            f"  speed against the plain form: {ratio:.0f}x (target at least {TARGET}x: {verdict})"
-        )
-
-
-if __name__ == "__main__":
-    main()
+        report("speed against the plain form", ratio, TARGET, at_least=True)

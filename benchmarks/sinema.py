@@ -79,7 +79,3 @@ def main() -> None:
     print("\nPeak memory of decode, results included")
     for n_windows in N_WINDOWS // 4, N_WINDOWS, 4 * N_WINDOWS:
         memory(n_windows)
-
-
-if __name__ == "__main__":
-    main()

@@ -1,5 +1,5 @@
 """One module for each method of the book."""
 
-from owclib.methods import eglim, glim, mimo
+from owclib.methods import amplitude, eglim, glim, mimo, papr, positioning, sinema
 
-__all__ = ["eglim", "glim", "mimo"]
+__all__ = ["amplitude", "eglim", "glim", "mimo", "papr", "positioning", "sinema"]
