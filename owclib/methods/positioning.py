@@ -29,6 +29,11 @@ class _Model:
         lamps = devices("leds", leds, Led)
         if not isinstance(photodiode, Photodiode):
             raise ValueError(f"photodiode must be a Photodiode, got {photodiode!r}")
+        if not isinstance(known_height, bool | np.bool):
+            raise ValueError(
+                f"known_height must be True or False, got {known_height!r}: "
+                "the height itself comes from the position"
+            )
         self.n_leds, self.n_unknowns = len(lamps), 2 if known_height else 3
         if self.n_leds < self.n_unknowns:
             raise ValueError(

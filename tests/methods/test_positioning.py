@@ -132,6 +132,7 @@ def test_an_empty_batch_gives_an_empty_fix():
         ({"leds": SQUARE[:2]}, "leds must number at least 3.*got 2"),
         ({"leds": [(1, 1, 3)] * 4}, "leds must be one or more Led"),
         ({"photodiode": (1, 1, 1)}, "photodiode must be a Photodiode"),
+        ({"known_height": 1.2}, "known_height must be True or False, got 1.2"),
         ({"covariance": 1e-16}, r"covariance must have shape \(..., 4, 4\)"),
         ({"covariance": -np.eye(4)}, "positive definite, got an eigenvalue of -1"),
         ({"covariance": np.tri(4)}, "covariance must be symmetric"),
