@@ -35,7 +35,6 @@ sphinx:
     nb_code_prompt_hide: "Hide the code"
     # Each page numbers every equation, from 1, as JupyterLab does.
     math_numfig: false
-    math_number_all: true
     html_context: {default_mode: auto}
     html_theme_options:
       navbar_persistent: []  # else the theme shows a second search bar

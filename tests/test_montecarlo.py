@@ -130,6 +130,7 @@ def test_estimate_of_a_mean_is_students():
     expected = stats.ttest_1samp(samples, 0).confidence_interval()
     assert (estimate.low, estimate.high) == pytest.approx(tuple(expected))
     assert Estimate(5, 2, 5) - Estimate(1, 1, 5) == Estimate(4, -1, 4)
+    assert f"{Estimate(0, 0, 74):.0f}" == "0 (0 to 74)"
 
 
 @pytest.mark.parametrize(

@@ -64,6 +64,11 @@ class TestNotebook:
         cells = nbformat.read(path, 4).cells
         assert not any(cell.get("outputs") for cell in cells), "run: python3 tasks.py sync"
 
+    def test_every_equation_has_a_label(self, path):
+        """JupyterLab numbers all of them, and the book only those with a label."""
+        fences = re.findall(r"^\$\$.*", text_of(path, "markdown"), re.M)
+        assert all(re.fullmatch(r"\$\$ \([\w-]+\)", fence) for fence in fences[1::2])
+
     def test_later_cells_cannot_change_an_explorer(self, path):
         assert rebound_names_in_explorers(text_of(path, "code")) == set()
 
