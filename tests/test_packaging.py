@@ -8,8 +8,11 @@ import pytest
 
 USE = """
 import sys
-for name in ("plotly", "IPython", "ipywidgets", "joblib", "tqdm", "sphinx"):
-    sys.modules[name] = None
+class WithoutExtras:
+    def find_spec(name, path, target=None):
+        if name in ("plotly", "IPython", "ipywidgets", "joblib", "tqdm", "sphinx"):
+            raise ModuleNotFoundError(name)
+sys.meta_path.insert(0, WithoutExtras)
 import importlib, pkgutil, owclib
 for module in pkgutil.walk_packages(owclib.__path__, "owclib.", onerror=lambda name: None):
     if not module.name.startswith(("owclib.display", "owclib.sphinxext")):

@@ -79,8 +79,11 @@
     layout.height ??= layout.template.layout.height;
     const narrow = layout.width < NARROW_PX;
     if (narrow) stackPanels(layout);
-    // On a touch screen a drag must scroll the page.
-    if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false;
+    // A 3D view is sized by its height, so on a phone step back to keep its sides in view.
+    const eye = layout.scene?.camera?.eye;
+    if (narrow && eye) for (const axis in eye) eye[axis] *= 1.35;
+    // On a touch screen a drag must scroll the page, unless it turns a 3D view.
+    if (matchMedia("(pointer: coarse)").matches && !layout.scene) layout.dragmode = false;
     plot.style.height = `${layout.height}px`;
     figure.querySelector(".owc-readout").textContent = layout.meta?.readout ?? "";
     const config = { ...settings.config, typesetMath: false, ...(narrow && { displayModeBar: false }) };
