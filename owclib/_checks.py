@@ -96,3 +96,20 @@ def trailing_shape(name: str, array: NDArray[Any], *shape: int) -> None:
     if array.shape[-len(shape) :] != shape:
         wanted = ", ".join(map(str, shape))
         raise ValueError(f"{name} must have shape (..., {wanted}), got {array.shape}")
+
+
+def broadcast(**shapes: tuple[int, ...]) -> tuple[int, ...]:
+    """Return the shape to which the batch axes of the named arguments broadcast."""
+    try:
+        return np.broadcast_shapes(*shapes.values())
+    except ValueError:
+        names, found = " and ".join(shapes), " and ".join(map(str, shapes.values()))
+        raise ValueError(f"{names} must have batch axes that broadcast, got {found}") from None
+
+
+def non_negative(name: str, value: ArrayLike, *, above: bool = False) -> Real:
+    """Return `value` as a finite float64 array that is at least zero, or strictly `above` it."""
+    array = real(name, value)
+    if np.any(array <= 0 if above else array < 0):
+        raise ValueError(f"{name} must be {'>' if above else '>='} 0, got {array.min()}")
+    return array

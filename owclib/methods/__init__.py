@@ -1,5 +1,27 @@
 """One module for each method of the book."""
 
-from owclib.methods import amplitude, eglim, glim, mimo, papr, positioning, sinema
+from owclib.methods import (
+    adaptive,
+    amplitude,
+    eglim,
+    fractional,
+    glim,
+    mimo,
+    papr,
+    positioning,
+    sinema,
+    smf,
+)
 
-__all__ = ["amplitude", "eglim", "glim", "mimo", "papr", "positioning", "sinema"]
+__all__ = [
+    "adaptive",
+    "amplitude",
+    "eglim",
+    "fractional",
+    "glim",
+    "mimo",
+    "papr",
+    "positioning",
+    "sinema",
+    "smf",
+]

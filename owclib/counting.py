@@ -1,0 +1,93 @@
+"""Count the multiplications that plain NumPy code performs, to test claims about complexity."""
+
+from collections.abc import Callable
+from contextvars import ContextVar
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from owclib import _checks
+
+__all__ = ["multiplications"]
+
+_COUNT: ContextVar[int] = ContextVar("multiplications", default=0)
+_PRODUCTS = (np.multiply, np.divide, np.square)
+_FREE_UFUNCS = (np.add, np.subtract, np.negative, np.conjugate, np.absolute, np.maximum, np.sqrt)
+_FREE_FUNCTIONS = (np.block, np.concatenate, np.hstack, np.column_stack, np.sum, np.trace, np.max)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return type(value)(map(_plain, value))
+    return value.view(np.ndarray) if isinstance(value, _Counted) else value
+
+
+def _counted(value: Any) -> Any:
+    return np.asarray(value).view(_Counted)
+
+
+def _eliminate(matrix: Any, right: Any) -> Any:
+    """Gaussian elimination with row exchanges, on counted arrays."""
+    size = len(matrix)
+    rows = _counted(np.column_stack([matrix, right]))
+    for i in range(size):
+        best = i + int(np.abs(_plain(rows)[i:, i]).argmax())
+        rows[[i, best]] = rows[[best, i]]
+        rows[i, i:] = rows[i, i:] / rows[i, i]
+        rows[i + 1 :, i:] = rows[i + 1 :, i:] - rows[i + 1 :, i, None] * rows[i, i:]
+    for i in reversed(range(size)):
+        rows[:i, size:] = rows[:i, size:] - rows[:i, i, None] * rows[i, size:]
+    return rows[:, size:].reshape(right.shape)
+
+
+class _Counted(np.ndarray[Any, Any]):
+    """An array that adds to the count whenever it is multiplied, as do all that come from it."""
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: Any, *inputs: Any, **options: Any) -> Any:
+        options = {name: _plain(value) for name, value in options.items()}
+        result = np.asarray(getattr(ufunc, method)(*_plain(inputs), **options))
+        if result.dtype == bool:
+            return result
+        if ufunc is np.matmul:
+            _COUNT.set(_COUNT.get() + result.size * np.shape(_plain(inputs[0]))[-1])
+        elif ufunc in _PRODUCTS and method in ("__call__", "outer"):
+            _COUNT.set(_COUNT.get() + result.size)
+        elif ufunc not in _FREE_UFUNCS:
+            raise ValueError(f"fn must use only countable operations, got {ufunc.__name__}")
+        return _counted(result)
+
+    def __array_function__(self, func: Any, types: Any, args: Any, kwargs: Any) -> Any:
+        if func is np.linalg.solve:
+            return _eliminate(*args)
+        if func is np.outer:
+            return args[0][:, None] * args[1]
+        if func not in _FREE_FUNCTIONS:
+            raise ValueError(f"fn must use only countable operations, got {func.__name__}")
+        return _counted(func(*_plain(args), **kwargs))
+
+
+def multiplications(fn: Callable[..., object], /, *arrays: ArrayLike) -> int:
+    """Run ``fn(*arrays)`` on copies, and count the multiplications and divisions that it performs.
+
+    Only work that depends on `arrays` is counted: the rest could have been stored. A complex
+    product counts as one, and ``np.linalg.solve`` is carried out by Gaussian elimination. `fn` may
+    also use operators, sums, ``np.outer`` and functions that join arrays. Any other NumPy function
+    raises ``ValueError``. A value passed through ``float`` or ``np.array`` escapes the count.
+
+    Examples
+    --------
+    >>> multiplications(lambda A, x: A @ A @ x, np.eye(10), np.ones(10))
+    1100
+    >>> multiplications(lambda A, x: A @ (A @ x), np.eye(10), np.ones(10))
+    200
+    """
+    if not callable(fn):
+        raise ValueError(f"fn must be a function, got {fn!r}")
+    watched = [_counted(_checks.signal("arrays", array).copy()) for array in arrays]
+    token = _COUNT.set(0)
+    try:
+        fn(*watched)
+        return _COUNT.get()
+    finally:
+        _COUNT.reset(token)
