@@ -5,6 +5,8 @@ import sys
 import time
 from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
+from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
@@ -14,14 +16,24 @@ from owclib._switches import STATIC, is_on
 
 Counts = tuple[int, int]
 Trial = Callable[[np.random.Generator], Counts]
+Result = TypeVar("Result")
+Task = Callable[[np.random.Generator, int], Result]
 
 _ROUND_S = 0.5  # long enough to hide joblib's overhead, short enough to waste little at the stop
 _QUIET_S = 2.0  # runs shorter than this show no progress bar
 
 
-def _run_one(trial: Trial, seed: int, index: int) -> Counts:
-    # The stream depends on the trial's number alone, so it is the same on any worker.
-    counts = trial(np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(index,))))
+def _run_one(task: Task[Result], seed: int, index: int) -> Result:
+    # The stream depends on the task's number alone, so it is the same on any worker.
+    return task(np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(index,))), index)
+
+
+def _run_many(task: Task[Result], seed: int, indices: range) -> list[Result]:
+    return [_run_one(task, seed, index) for index in indices]
+
+
+def _count(trial: Trial, rng: np.random.Generator, _index: int) -> Counts:
+    counts = trial(rng)
     try:
         errors, total = counts
     except (TypeError, ValueError):
@@ -30,25 +42,28 @@ def _run_one(trial: Trial, seed: int, index: int) -> Counts:
     return _checks.integer("the errors that trial returns", errors, least=0, most=total), total
 
 
-def _run_many(trial: Trial, seed: int, indices: range) -> list[Counts]:
-    return [_run_one(trial, seed, index) for index in indices]
-
-
 def run_trials(
     trial: Trial, seed: int, n_trials: int, workers: int
 ) -> Generator[Counts, None, None]:
     """Yield the counts of trials 0, 1, 2, ... Close the generator to stop early."""
+    return run_in_order(partial(_count, trial), seed, n_trials, workers)
+
+
+def run_in_order(
+    task: Task[Result], seed: int, n_tasks: int, workers: int
+) -> Generator[Result, None, None]:
+    """Yield ``task(rng, index)`` for index 0, 1, 2, ... Close the generator to stop early."""
     if workers == 1:
-        yield from (_run_one(trial, seed, index) for index in range(n_trials))
+        yield from (_run_one(task, seed, index) for index in range(n_tasks))
         return
     joblib = require("joblib", extra="parallel")
-    remaining, share = range(n_trials), 1
+    remaining, share = range(n_tasks), 1
     with joblib.Parallel(n_jobs=workers) as pool:
         while remaining:
             started = time.perf_counter()
             parts = [remaining[i * share : (i + 1) * share] for i in range(workers)]
             remaining = remaining[workers * share :]
-            results = pool(joblib.delayed(_run_many)(trial, seed, part) for part in parts if part)
+            results = pool(joblib.delayed(_run_many)(task, seed, part) for part in parts if part)
             yield from itertools.chain.from_iterable(results)
             if time.perf_counter() - started < _ROUND_S:
                 share *= 2

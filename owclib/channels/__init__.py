@@ -1,5 +1,5 @@
 """Physical models of the channels."""
 
-from owclib.channels import indoor, turbulence
+from owclib.channels import indoor, photons, turbulence
 
-__all__ = ["indoor", "turbulence"]
+__all__ = ["indoor", "photons", "turbulence"]

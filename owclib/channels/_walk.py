@@ -1,0 +1,131 @@
+"""The random walk of a batch of photons towards the plane z = 1.
+
+Lengths are in units of the distance to that plane. Paths are drawn from scattering alone, and
+absorption enters as the weight exp(-absorption · path). The walk is in single precision, which
+nearly halves its time; weights are handed back in double precision.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from owclib._types import Real
+from owclib.channels._phase import Floats, PhaseFunction
+
+# Rows of the array that holds the photons. BOOST is the factor that roulette has given a weight.
+X, Y, Z, UX, UY, UZ, PATH, BOOST = range(8)
+
+_TIDY_EVERY = 4  # steps between two rounds of roulette and removal
+_FAINT_IN_SLAB = 1e-4
+_FAINT_IN_LINK = 0.05  # relative to a photon that flies straight down the axis
+
+
+@dataclass(frozen=True)
+class Medium:
+    """Absorption and scattering per unit of length, and the phase function."""
+
+    absorption: float
+    scattering: float
+    phase: PhaseFunction
+
+    def weights(self, photons: Floats) -> Real:
+        """The share of its energy that each photon stands for."""
+        return np.asarray(photons[BOOST] * np.exp(-self.absorption * photons[PATH].astype(float)))
+
+
+def launch(size: int, order: float, rng: np.random.Generator) -> Floats:
+    """Photons at the origin, from a Lambertian source that faces +z. Order ∞ is a pencil beam."""
+    photons = np.zeros((8, size), np.float32)
+    photons[[UZ, BOOST]] = 1
+    if math.isfinite(order):
+        versines = -np.expm1(-rng.standard_exponential(size) / (order + 1))
+        _turn(photons, versines.astype(np.float32), rng)
+    return photons
+
+
+def _turn(photons: Floats, versines: Floats, rng: np.random.Generator) -> None:
+    """Turn each photon by the angle whose cosine is 1 - versine, at a random azimuth."""
+    ux, uy, uz = photons[UX : UZ + 1]
+    azimuth = rng.random(versines.size, np.float32) * (2 * math.pi)
+    sine, cosine = np.sqrt(versines * (2 - versines)), 1 - versines
+    vx, vy = sine * np.cos(azimuth), sine * np.sin(azimuth)
+    # Rotate the nearer pole on to the old direction, so that nothing divides by a small number.
+    sign, across = np.copysign(np.float32(1), uz), ux * vx + uy * vy
+    along = cosine - across / (1 + np.abs(uz))
+    uz *= cosine
+    uz -= sign * across
+    for u, v in (ux, vx), (uy, vy):
+        u *= along
+        u += v
+
+
+def _fly(photons: Floats, medium: Medium, rng: np.random.Generator, *, slab: bool) -> Floats:
+    """Move each photon to its next scattering, and return those that meet a boundary first.
+
+    They stay in `photons` too, with a boost of zero, until the next removal.
+    """
+    # With no scattering, one flight that is very long.
+    steps = rng.standard_exponential(photons.shape[1], np.float32)
+    steps = steps / medium.scattering if medium.scattering > 1e-12 else np.full_like(steps, 1e12)
+    z = photons[Z] + steps * photons[UZ]
+    crossed = (z >= 1) | (z < 0) if slab else z >= 1
+    leaving = np.flatnonzero(crossed & (photons[BOOST] > 0))
+    left = photons.take(leaving, axis=1)
+    boundary = (left[UZ] > 0).astype(np.float32)
+    last = (boundary - left[Z]) / left[UZ]
+    left[X : Y + 1] += last * left[UX : UY + 1]
+    left[Z] = boundary
+    left[PATH] += last
+
+    photons[BOOST, leaving] = 0
+    photons[X : Y + 1] += steps * photons[UX : UY + 1]
+    photons[Z] = z
+    photons[PATH] += steps
+    return left
+
+
+def _roulette(photons: Floats, chances: Floats | Real, rng: np.random.Generator) -> Floats:
+    """Keep each photon with its chance, if that is below 1, and divide its weight by it."""
+    kept = np.flatnonzero(rng.random(chances.size, np.float32) < chances)
+    photons = photons.take(kept, axis=1)
+    photons[BOOST] /= np.minimum(chances[kept], 1)
+    return photons
+
+
+def cross_slab(medium: Medium, size: int, rng: np.random.Generator) -> tuple[Real, Real, float]:
+    """The weights that leave through z = 0 and through z = 1, and the total weight absorbed."""
+    photons, exits, absorbed = launch(size, math.inf, rng), [], 0.0
+    while photons.size:
+        absorbed += medium.weights(photons).sum()
+        for _ in range(_TIDY_EVERY):
+            exits.append(_fly(photons, medium, rng, slab=True))
+            _turn(photons, medium.phase._versines(photons.shape[1], rng), rng)
+        left = np.concatenate(exits[-_TIDY_EVERY:], axis=1)
+        weights = medium.weights(photons)
+        absorbed -= weights.sum() + medium.weights(left).sum()
+        photons = _roulette(photons, weights / _FAINT_IN_SLAB, rng)
+    left = np.concatenate(exits, axis=1)
+    weights = medium.weights(left)
+    return weights[left[Z] == 0], weights[left[Z] == 1], float(absorbed)
+
+
+def reach_disc(
+    medium: Medium, photons: Floats, radius: float, longest: float, rng: np.random.Generator
+) -> Floats:
+    """The photons as they first cross z = 1, in water that has no other boundary.
+
+    Only the tally within `radius` of the axis, and of paths up to `longest`, is unbiased.
+    """
+    exits = []
+    while photons.size:
+        for _ in range(_TIDY_EVERY):
+            exits.append(_fly(photons, medium, rng, slab=False))
+            _turn(photons, medium.phase._versines(photons.shape[1], rng), rng)
+        # Judge a photon by the most that it could still deliver: by a straight flight to the disc.
+        x, y, z = photons[X : Z + 1]
+        aside = np.maximum(np.sqrt(x * x + y * y) - radius, 0)
+        shortest = photons[PATH] + np.sqrt(aside * aside + (1 - z) ** 2)
+        best = photons[BOOST] * np.exp(-medium.absorption * np.maximum(shortest - 1, 0))
+        photons = _roulette(photons, best * (shortest <= longest) / _FAINT_IN_LINK, rng)
+    return np.concatenate(exits, axis=1)
