@@ -10,7 +10,7 @@ USE = """
 import sys
 class WithoutExtras:
     def find_spec(name, path, target=None):
-        if name in ("plotly", "IPython", "ipywidgets", "joblib", "tqdm", "sphinx"):
+        if name in ("plotly", "IPython", "ipywidgets", "joblib", "tqdm", "sphinx", "h5py", "dask"):
             raise ModuleNotFoundError(name)
 sys.meta_path.insert(0, WithoutExtras)
 import importlib, pkgutil, owclib

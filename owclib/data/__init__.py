@@ -1,11 +1,14 @@
-"""Channels that the papers print."""
+"""Channels that the papers print, and the arrivals of sound in a lake."""
+
+from pathlib import Path
 
 import numpy as np
 from scipy.linalg import circulant
 
+from owclib import _checks
 from owclib._types import Real
 
-__all__ = ["eglim_taps", "glim_channels"]
+__all__ = ["eglim_taps", "glim_channels", "lake_path"]
 
 # Gains in units of 1e-5 from the nearest, an adjacent and the opposite luminaire.
 _GLIM_GAINS = {
@@ -69,3 +72,26 @@ def glim_channels() -> dict[str, Real]:
         name: circulant(1e-5 * np.array([near, side, far, side]))
         for name, (near, side, far) in _GLIM_GAINS.items()
     }
+
+
+def lake_path(name: str = "lake_mud_16kHz") -> Path:
+    """The path of a file of arrivals in a lake, for `owclib.io.read_arrivals`.
+
+    The lake is 53 m deep, with a sound speed of 1455 m/s. Both ends are 50 m down and 5 km
+    apart. The files were computed with M. B. Porter's BELLHOP, and each has its input beside it,
+    with the suffix ``.env``.
+
+    Parameters
+    ----------
+    name : {"lake_mud_16kHz", "lake_clay_16kHz_thorp", "lake_clay_500Hz_thorp"}
+        The bottom and the frequency. The first has no absorption in the water. The other two
+        have that of sea water, by Thorp's formula, which is far more than a real lake's.
+
+    Examples
+    --------
+    >>> lake_path().name
+    'lake_mud_16kHz.arr'
+    """
+    folder = Path(__file__).parent / "lake"
+    _checks.one_of("name", name, sorted(path.stem for path in folder.glob("*.arr")))
+    return folder / f"{name}.arr"

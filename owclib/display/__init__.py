@@ -8,11 +8,13 @@ from owclib._extras import require
 require("plotly", extra="notebook")
 require("IPython", extra="notebook")
 
+from owclib.display._check import check  # noqa: E402
 from owclib.display._claims import Claim, claims, run_size  # noqa: E402
 from owclib.display._controls import Choice, Slider  # noqa: E402
 from owclib.display._explore import explore, show  # noqa: E402
 from owclib.display._figures import Panel, add_line, add_points, add_rates, figure  # noqa: E402
 from owclib.display._html import blocks, table  # noqa: E402
+from owclib.display._improvements import Improvement, improvements  # noqa: E402
 from owclib.display._theme import COLORS, GREY  # noqa: E402
 
 __all__ = [
@@ -20,15 +22,18 @@ __all__ = [
     "GREY",
     "Choice",
     "Claim",
+    "Improvement",
     "Panel",
     "Slider",
     "add_line",
     "add_points",
     "add_rates",
     "blocks",
+    "check",
     "claims",
     "explore",
     "figure",
+    "improvements",
     "run_size",
     "show",
     "table",

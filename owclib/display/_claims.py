@@ -10,7 +10,7 @@ import numpy as np
 from owclib import _checks
 from owclib._switches import PAPER_SIZE, is_on
 from owclib.display._controls import with_unit
-from owclib.display._html import publish, table_html
+from owclib.display._html import measurement_html, publish_records
 from owclib.display._theme import COLORS, GREY
 from owclib.montecarlo import Estimate
 
@@ -106,10 +106,6 @@ class Claim:
         return "conditional" if self.condition else "reproduces"
 
 
-def _result(claim: Claim) -> str:
-    return with_unit(format(claim.measured, claim.spec), claim.unit).replace("-", "−")
-
-
 def _rule(claim: Claim) -> str:
     low, high = claim.accept
     if math.isinf(low) and math.isinf(high):
@@ -126,7 +122,7 @@ def _cells(claim: Claim) -> list[str]:
     mark, color, wording = _VERDICTS[claim.verdict]
     evidence = escape(claim.test)
     if claim.measured is not None:
-        evidence += f': <b style="white-space:nowrap">{escape(_result(claim))}</b>'
+        evidence += f": {measurement_html(claim.measured, claim.spec, claim.unit)}"
         evidence += f"<br><small>{escape(_rule(claim))}</small>" if _rule(claim) else ""
     verdict = f'<b><span aria-hidden="true" style="color:{color}">{mark}</span> {wording}</b>'
     if claim.condition:
@@ -144,8 +140,9 @@ def claims(*records: Claim) -> None:
         "Each verdict is computed from the measurement and the tolerance beside it. "
         f"± is a 95% interval. Run size: {run_size('quick', 'paper')}."
     )
-    html = table_html(["Claim", "Test", "Verdict"], map(_cells, records), caption, "owc-claims")
-    publish(html, "\n".join(f"{claim.where}: {claim.says}: {claim.verdict}" for claim in records))
+    text = "\n".join(f"{claim.where}: {claim.says}: {claim.verdict}" for claim in records)
+    rows, verdicts = [_cells(claim) for claim in records], [claim.verdict for claim in records]
+    publish_records("claims", ["Claim", "Test", "Verdict"], rows, caption, text, verdicts)
     surprises = [
         f"{claim.where} ({claim.says}): expected {claim.expect!r}, got {claim.verdict!r} "
         f"from {claim.measured}"

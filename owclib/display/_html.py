@@ -5,10 +5,12 @@ from html import escape
 
 from IPython.display import publish_display_data
 
+from owclib.display._controls import with_unit
 from owclib.display._theme import COLORS, GREY
 
 # Keeps MathJax away from dollar signs and backslashes in the text.
 NO_MATH = "tex2jax_ignore mathjax_ignore"
+RECORDS = "application/vnd.owclib.records+json"
 
 
 def publish(html: str, text: str) -> None:
@@ -36,6 +38,27 @@ def table_html(
         f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>"
         f"{paragraph(caption, faint=True)}</div>"
     )
+
+
+def measurement_html(value: object, spec: str, unit: str) -> str:
+    """A measured value in bold, on one line."""
+    text = with_unit(format(value, spec), unit).replace("-", "−")
+    return f'<b style="white-space:nowrap">{escape(text)}</b>'
+
+
+def publish_records(
+    kind: str,
+    header: Sequence[str],
+    rows: Sequence[Sequence[str]],
+    caption: str,
+    text: str,
+    verdicts: Sequence[str] = (),
+) -> None:
+    """Show a table of HTML cells, and attach its rows for the book's results page."""
+    html = table_html(header, rows, caption, f"owc-{kind}")
+    records = {"kind": kind, "html": html, "header": header, "rows": rows, "verdicts": verdicts}
+    bundle = {"text/html": html, "text/plain": text, RECORDS: records}
+    publish_display_data(bundle)  # type: ignore[no-untyped-call]
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], caption: str = "") -> None:

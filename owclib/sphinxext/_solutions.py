@@ -6,9 +6,9 @@ from sphinx.util import logging
 
 
 def fold_code(app: Sphinx, doctree: nodes.document) -> None:
-    """Move each code cell that is tagged ``solution`` into the dropdown just before it."""
+    """Move each cell tagged ``solution`` or ``self-check`` into the dropdown before it."""
     for cell in list(doctree.findall(nodes.container)):
-        if "tag_solution" not in cell["classes"]:
+        if not {"tag_solution", "tag_self-check"} & set(cell["classes"]):
             continue
         siblings = cell.parent
         before = siblings[max(siblings.index(cell) - 1, 0)]
@@ -16,5 +16,5 @@ def fold_code(app: Sphinx, doctree: nodes.document) -> None:
             siblings.remove(cell)
             before.append(cell)
         else:
-            message = "a cell tagged 'solution' must follow a dropdown"
+            message = "a cell tagged 'solution' or 'self-check' must follow a dropdown"
             logging.getLogger(__name__).warning(message, location=cell)

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from owclib.display import Claim, _html, blocks, claims, run_size, table
+from owclib.display import Claim, Improvement, _html, blocks, claims, improvements, run_size, table
 from owclib.montecarlo import Estimate
 
 
@@ -56,7 +56,8 @@ def test_text_stays_text(shown):
     )
     table([text], [[text]], text)
     blocks([text, text], description=text)
-    assert [bundle["text/html"].count("&lt;u&gt;") for bundle in shown] == [6, 3, 3]
+    improvements(Improvement(text, text, 1, unit=text))
+    assert [bundle["text/html"].count("&lt;u&gt;") for bundle in shown] == [6, 3, 3, 3]
     assert not any(text in bundle["text/html"] for bundle in shown)
 
 
@@ -66,6 +67,8 @@ def test_text_stays_text(shown):
         (lambda: Claim("a", "b", "c", 1.0), "accept must be .* with a finite end"),
         (lambda: Claim("a", "b", "c", math.nan, accept=(0, 1)), "measured must be a finite"),
         (lambda: Claim("a", "b", "c", expect="yes"), "expect must be one of"),
+        (lambda: Improvement("a", "b", math.inf), "measured must be a finite"),
+        (lambda: improvements(3), "records must be Improvement"),
         (lambda: table(["a"], [[1, 2]]), "rows must have 1 cells"),
     ],
 )
