@@ -19,6 +19,11 @@ parts:
       - file: chapters/10-amplitude-coherent
       - file: chapters/11-blind-estimation
       - file: chapters/12-bit-flipping
+  - caption: Light under water
+    chapters:
+      - file: chapters/14-fractional-sampling
+      - file: chapters/15-sherman-morrison
+      - file: chapters/16-adaptive-estimation
   - caption: Reference
     chapters:
       - file: book/notation

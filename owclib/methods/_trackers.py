@@ -34,8 +34,8 @@ def subspace_tracker(
 ) -> Real:
     """Follow the shape of the taps with one vector, and shrink each estimate on to it.
 
-    The update costs a few operations per tap. It runs on whitened estimates, so it also copes
-    with uneven pilots, whose errors are far from white.
+    The update costs a few operations per tap. It runs on whitened estimates, so the coloured
+    errors of uneven pilots do not bias its direction.
     """
     estimates = _checks.real("ml_estimates", ml_estimates)
     variance = check_stream(model, estimates, noise_var)

@@ -176,11 +176,18 @@ def aosmf_pss(
     lags = _checks.real("fade_correlation", fade_correlation)
     if lags.ndim != 1 or not lags.size:
         raise ValueError(f"fade_correlation must have shape (depth,), got {lags.shape}")
-    powers, axes = np.linalg.eigh(linalg.toeplitz(lags))
+    powers = np.linalg.eigvalsh(linalg.toeplitz(lags))
     if powers[0] < -1e-9 * abs(powers[-1]):
         raise ValueError(f"fade_correlation must be positive semi-definite, got {lags}")
     weighted = taps @ model.information
-    energy = np.vecdot(weighted, taps)[..., None]
+    energy = np.broadcast_to(np.vecdot(weighted, taps), variance.shape)
     recent = np.vecdot(weighted[..., None, :], history(estimates, len(lags)))
-    gains = powers.clip(min=0) / (powers.clip(min=0) * energy + variance[..., None])
-    return np.asarray(((recent @ axes * gains) @ axes[0])[..., None] * taps, float)
+    fades = np.empty(variance.shape)
+    # The first few symbols have a shorter past, and so a shorter filter.
+    for depth in range(1, len(lags) + 1):
+        part = np.s_[..., depth - 1 : None if depth == len(lags) else depth]
+        powers, axes = np.linalg.eigh(linalg.toeplitz(lags[:depth]))
+        powers = powers.clip(min=0)
+        gains = powers / (powers * energy[part][..., None] + variance[part][..., None])
+        fades[part] = (recent[..., :depth][(*part, slice(None))] @ axes * gains) @ axes[0]
+    return np.asarray(fades[..., None] * taps, float)

@@ -1,0 +1,47 @@
+import numpy as np
+import pytest
+
+from owclib.counting import multiplications
+
+RNG = np.random.default_rng(1)
+A, B, X = RNG.random((5, 5)), RNG.random((5, 3)), RNG.random(5)
+
+
+@pytest.mark.parametrize(
+    ("fn", "count"),
+    [
+        (lambda a, b, x: a @ b, 75),
+        (lambda a, b, x: x @ x, 5),
+        (lambda a, b, x: np.outer(x, x) / 2 + a, 50),
+        (lambda a, b, x: np.sum(a * a) * 3, 26),
+        (lambda a, b, x: np.block([[a, b]]).T @ x, 40),
+        (lambda a, b, x: x / np.abs(x).max() - x, 5),
+        (lambda a, b, x: (A @ A) @ x, 25),  # the first product could be stored
+    ],
+)
+def test_counts_what_one_counts_by_hand(fn, count):
+    assert multiplications(fn, A, B, X) == count
+
+
+@pytest.mark.parametrize("right", [X, B, 1j * X])
+def test_elimination_solves_the_system(right):
+    matrix, found = A * (1 - np.eye(5)), []  # zeros on the diagonal need row exchanges
+    multiplications(lambda a: found.append(np.linalg.solve(a, right)), matrix)
+    assert np.allclose(np.asarray(found[0]), np.linalg.solve(matrix, right))
+
+
+def test_elimination_takes_a_third_of_the_cube():
+    count = multiplications(np.linalg.solve, np.eye(150), np.ones(150))
+    assert count == pytest.approx(150**3 / 3, rel=0.04)
+
+
+def test_inputs_are_not_modified():
+    x = np.ones(4)
+    assert multiplications(lambda v: v.__imul__(2), x) == 4
+    assert np.all(x == 1)
+
+
+@pytest.mark.parametrize("fn", [np.linalg.inv, np.fft.fft, np.exp, np.prod, "solve"])
+def test_refuses_what_it_cannot_count(fn):
+    with pytest.raises(ValueError, match="fn must"):
+        multiplications(fn, A)
