@@ -1,35 +1,22 @@
-"""Runs seeded trials in order, in this process or in several."""
+"""Runs seeded trials that count errors, and shows their progress."""
 
-import itertools
 import sys
 import time
 from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
 from functools import partial
-from typing import TypeVar
 
 import numpy as np
 
 from owclib import _checks
 from owclib._extras import require
 from owclib._switches import STATIC, is_on
+from owclib._workers import Workers, run_in_order
 
 Counts = tuple[int, int]
 Trial = Callable[[np.random.Generator], Counts]
-Result = TypeVar("Result")
-Task = Callable[[np.random.Generator, int], Result]
 
-_ROUND_S = 0.5  # long enough to hide joblib's overhead, short enough to waste little at the stop
 _QUIET_S = 2.0  # runs shorter than this show no progress bar
-
-
-def _run_one(task: Task[Result], seed: int, index: int) -> Result:
-    # The stream depends on the task's number alone, so it is the same on any worker.
-    return task(np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(index,))), index)
-
-
-def _run_many(task: Task[Result], seed: int, indices: range) -> list[Result]:
-    return [_run_one(task, seed, index) for index in indices]
 
 
 def _count(trial: Trial, rng: np.random.Generator, _index: int) -> Counts:
@@ -43,30 +30,10 @@ def _count(trial: Trial, rng: np.random.Generator, _index: int) -> Counts:
 
 
 def run_trials(
-    trial: Trial, seed: int, n_trials: int, workers: int
+    trial: Trial, seed: int, n_trials: int, workers: Workers
 ) -> Generator[Counts, None, None]:
     """Yield the counts of trials 0, 1, 2, ... Close the generator to stop early."""
     return run_in_order(partial(_count, trial), seed, n_trials, workers)
-
-
-def run_in_order(
-    task: Task[Result], seed: int, n_tasks: int, workers: int
-) -> Generator[Result, None, None]:
-    """Yield ``task(rng, index)`` for index 0, 1, 2, ... Close the generator to stop early."""
-    if workers == 1:
-        yield from (_run_one(task, seed, index) for index in range(n_tasks))
-        return
-    joblib = require("joblib", extra="parallel")
-    remaining, share = range(n_tasks), 1
-    with joblib.Parallel(n_jobs=workers) as pool:
-        while remaining:
-            started = time.perf_counter()
-            parts = [remaining[i * share : (i + 1) * share] for i in range(workers)]
-            remaining = remaining[workers * share :]
-            results = pool(joblib.delayed(_run_many)(task, seed, part) for part in parts if part)
-            yield from itertools.chain.from_iterable(results)
-            if time.perf_counter() - started < _ROUND_S:
-                share *= 2
 
 
 def _is_interactive() -> bool:
@@ -76,7 +43,9 @@ def _is_interactive() -> bool:
 
 
 @contextmanager
-def progress_bar(wanted: bool | None) -> Iterator[Callable[[float], None]]:
+def progress_bar(
+    wanted: bool | None, label: str = "error_rate"
+) -> Iterator[Callable[[float], None]]:
     """Give a function that reports the fraction done. `None` means: if somebody is watching."""
     automatic = wanted is None
     enabled = _is_interactive() if automatic else bool(wanted)
@@ -95,7 +64,7 @@ def progress_bar(wanted: bool | None) -> Iterator[Callable[[float], None]]:
                     raise
                 enabled = False
                 return
-            layout = "error_rate {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
+            layout = label + " {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
             bar = tqdm(total=1.0, initial=fraction, leave=False, bar_format=layout)
         bar.update(fraction - bar.n)
 

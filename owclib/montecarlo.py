@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -14,18 +14,23 @@ from owclib import _checks
 from owclib._intervals import Estimate, clustered_interval
 from owclib._trials import Counts, Trial, progress_bar, run_trials
 from owclib._types import Real
+from owclib._workers import Interrupted, Workers, connected, interrupted
 
-__all__ = ["ErrorCurve", "ErrorRate", "Estimate", "error_curve", "error_rate"]
+__all__ = ["ErrorCurve", "ErrorRate", "Estimate", "Interrupted", "error_curve", "error_rate"]
 
 
 @dataclass(frozen=True)
 class ErrorRate:
-    """What `error_rate` counted. `interval` is the 95% interval (low, high) for the true rate."""
+    """What `error_rate` counted. `interval` is the 95% interval (low, high) for the true rate.
+
+    `complete` is False if the run was interrupted before its stop rule was met.
+    """
 
     errors: int
     total: int
     trials: int
     interval: tuple[float, float]
+    complete: bool = True
 
     @property
     def rate(self) -> float:
@@ -38,7 +43,7 @@ def error_rate(
     seed: int = 1,
     min_errors: int = 200,
     max_trials: int = 10_000,
-    workers: int = 1,
+    workers: Workers = 1,
     *,
     min_trials: int = 1,
     progress: bool | None = None,
@@ -54,14 +59,21 @@ def error_rate(
         The same seed gives the same counts, whatever `workers` is.
     min_errors, max_trials : int
         The stop rule.
-    workers : int
-        Number of processes. More than one needs joblib. `trial` may be a lambda or a function
-        defined in a notebook.
+    workers : int, str or distributed.Client
+        A number of processes on this machine; more than one needs joblib. Or a Dask cluster, as a
+        client or as its scheduler's address, ``"tcp://host:8786"``. Its workers need owclib, and
+        the run survives the loss of one. `trial` may be a lambda or a function defined in a
+        notebook.
     min_trials : int
         Run at least this many trials, however soon the errors come.
     progress : bool, optional
         Whether to show a progress bar, which needs tqdm. By default it appears in a terminal or
         a notebook once a run has lasted two seconds.
+
+    Raises
+    ------
+    Interrupted
+        On Ctrl-C. It is a ``KeyboardInterrupt`` that holds the counts so far.
 
     Notes
     -----
@@ -84,23 +96,30 @@ def error_rate(
     min_errors = _checks.integer("min_errors", min_errors, least=1)
     max_trials = _checks.integer("max_trials", max_trials, least=1)
     min_trials = _checks.integer("min_trials", min_trials, least=1, most=max_trials)
-    workers = _checks.integer("workers", workers, least=1)
 
-    errors: list[int] = []
-    totals: list[int] = []
+    counts: list[Counts] = []
     n_errors = 0
-    with (
-        closing(run_trials(trial, seed, max_trials, workers)) as counts,
-        progress_bar(progress) as report,
-    ):
-        for n_trials, (wrong, total) in enumerate(counts, start=1):
-            errors.append(wrong)
-            totals.append(total)
-            n_errors += wrong
-            if n_errors >= min_errors and n_trials >= min_trials:
-                break
-            report(max(min(n_errors / min_errors, n_trials / min_trials), n_trials / max_trials))
-    return ErrorRate(n_errors, sum(totals), len(totals), clustered_interval(errors, totals))
+    try:
+        with (
+            closing(run_trials(trial, seed, max_trials, workers)) as results,
+            progress_bar(progress) as report,
+        ):
+            for done, result in enumerate(results, start=1):
+                counts.append(result)
+                n_errors += result[0]
+                if n_errors >= min_errors and done >= min_trials:
+                    break
+                report(max(min(n_errors / min_errors, done / min_trials), done / max_trials))
+        return _add_up(counts)
+    except KeyboardInterrupt:
+        so_far = replace(_add_up(counts), complete=False) if counts else None
+        words = f"{len(counts)} trials, with {so_far.errors if so_far else 0} errors"
+        raise interrupted(so_far, words) from None
+
+
+def _add_up(counts: list[Counts]) -> ErrorRate:
+    errors, totals = [wrong for wrong, _ in counts], [total for _, total in counts]
+    return ErrorRate(sum(errors), sum(totals), len(counts), clustered_interval(errors, totals))
 
 
 def _check_callable(trial: object) -> None:
@@ -110,10 +129,14 @@ def _check_callable(trial: object) -> None:
 
 @dataclass(frozen=True, eq=False)
 class ErrorCurve:
-    """One `ErrorRate` in `points` for each SNR in `snr_db`."""
+    """One `ErrorRate` in `points` for each SNR in `snr_db`.
+
+    `complete` is False if the sweep was interrupted. Its last point may then be incomplete too.
+    """
 
     snr_db: Real
     points: tuple[ErrorRate, ...]
+    complete: bool = True
 
     @property
     def rates(self) -> Real:
@@ -167,14 +190,14 @@ def error_curve(
     min_errors: int = 200,
     max_trials: int = 10_000,
     min_trials: int = 1,
-    workers: int = 1,
+    workers: Workers = 1,
     progress: bool | None = None,
 ) -> ErrorCurve:
     """Run `error_rate` on ``trial(rng, snr_db)`` at each of the rising values in `snr_db`.
 
     Every point uses the same seed, and so the same data and noise: the curve is smooth, and its
     points err together. The sweep ends after the first point whose rate is at most `floor`.
-    The other arguments are those of `error_rate`.
+    The other arguments are those of `error_rate`. On Ctrl-C, `Interrupted` holds the curve so far.
 
     Examples
     --------
@@ -190,16 +213,24 @@ def error_curve(
     if grid.ndim != 1 or grid.size == 0 or np.any(np.diff(grid) <= 0):
         raise ValueError(f"snr_db must be a rising sequence of numbers, got {grid}")
     floor = _checks.number("floor", floor, least=0)
-    points = []
-    for value in grid.tolist():
-        one_point = partial(_at_snr, trial, value)
-        point = error_rate(
-            one_point, seed, min_errors, max_trials, workers,
-            min_trials=min_trials, progress=progress,
-        )  # fmt: skip
-        points.append(point)
-        if point.rate <= floor:
-            break
+    points: list[ErrorRate] = []
+    try:
+        with connected(workers) as pool:
+            for value in grid.tolist():
+                point = error_rate(
+                    partial(_at_snr, trial, value), seed, min_errors, max_trials, pool,
+                    min_trials=min_trials, progress=progress,
+                )  # fmt: skip
+                points.append(point)
+                if point.rate <= floor:
+                    break
+    except KeyboardInterrupt as stop:
+        words = f"{len(points)} of {grid.size} points"
+        if isinstance(stop, Interrupted) and stop.partial is not None:
+            points.append(stop.partial)
+            words += f" and {stop.partial.trials} trials of the next"
+        so_far = ErrorCurve(grid[: len(points)].copy(), tuple(points), complete=False)
+        raise interrupted(so_far if points else None, words) from None
     return ErrorCurve(grid[: len(points)].copy(), tuple(points))
 
 

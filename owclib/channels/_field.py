@@ -221,8 +221,8 @@ class LightField:
             if abs(tallied[worst] - fitted[worst]) > allowed[worst]:
                 raise ValueError(
                     f"degree must be high enough to fit the light, got {degree}, which puts "
-                    f"{fitted[worst] / self.n_photons:.3g} within {self._edges[worst + 1]:.3g} m of "
-                    f"the axis where {tallied[worst] / self.n_photons:.3g} arrived: raise it, "
+                    f"{fitted[worst] / self.n_photons:.3g} within {self._edges[worst + 1]:.3g} m "
+                    f"of the axis where {tallied[worst] / self.n_photons:.3g} arrived: raise it, "
                     "lower max_offset_m or use the field unsmoothed"
                 )
         return replace(self, _fit=fit)

@@ -85,7 +85,7 @@ class HenyeyGreenstein(PhaseFunction):
         g, rank = float(self.g), rng.random(size, np.float32)
         rest = 1 - rank
         versines = 2 * (1 - g) ** 2 * rank * (1 + g * rest) / (1 - g + 2 * g * rest) ** 2
-        return np.minimum(versines, 2)
+        return np.asarray(np.minimum(versines, 2))
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,8 @@
 """The random walk of a batch of photons towards the plane z = 1.
 
 Lengths are in units of the distance to that plane. Paths are drawn from scattering alone, and
-absorption enters as the weight exp(-absorption · path). The walk is in single precision, which
-nearly halves its time; weights are handed back in double precision.
+absorption enters as the weight exp(-absorption · path). The walk is in single precision, for
+speed; weights are handed back in double precision.
 """
 
 import math
@@ -65,9 +65,10 @@ def _fly(photons: Floats, medium: Medium, rng: np.random.Generator, *, slab: boo
 
     They stay in `photons` too, with a boost of zero, until the next removal.
     """
-    # With no scattering, one flight that is very long.
-    steps = rng.standard_exponential(photons.shape[1], np.float32)
-    steps = steps / medium.scattering if medium.scattering > 1e-12 else np.full_like(steps, 1e12)
+    if medium.scattering > 1e-12:
+        steps = rng.standard_exponential(photons.shape[1:], np.float32) / medium.scattering
+    else:  # one flight that is long enough for any photon, and still finite
+        steps = np.full_like(photons[Z], 1e12)
     z = photons[Z] + steps * photons[UZ]
     crossed = (z >= 1) | (z < 0) if slab else z >= 1
     leaving = np.flatnonzero(crossed & (photons[BOOST] > 0))
@@ -93,21 +94,21 @@ def _roulette(photons: Floats, chances: Floats | Real, rng: np.random.Generator)
     return photons
 
 
-def cross_slab(medium: Medium, size: int, rng: np.random.Generator) -> tuple[Real, Real, float]:
-    """The weights that leave through z = 0 and through z = 1, and the total weight absorbed."""
-    photons, exits, absorbed = launch(size, math.inf, rng), [], 0.0
+def cross_slab(medium: Medium, size: int, rng: np.random.Generator) -> Real:
+    """What each photon gave to reflection, transmission and absorption, shape (3, size)."""
+    # A further row holds each photon's number.
+    photons = np.vstack([launch(size, math.inf, rng), np.arange(size, dtype=np.float32)])
+    shares = np.zeros((3, size))
     while photons.size:
-        absorbed += medium.weights(photons).sum()
+        numbers, before = photons[-1].astype(int), medium.weights(photons)
         for _ in range(_TIDY_EVERY):
-            exits.append(_fly(photons, medium, rng, slab=True))
+            left = _fly(photons, medium, rng, slab=True)
+            shares[left[Z].astype(int), left[-1].astype(int)] = medium.weights(left)
             _turn(photons, medium.phase._versines(photons.shape[1], rng), rng)
-        left = np.concatenate(exits[-_TIDY_EVERY:], axis=1)
-        weights = medium.weights(photons)
-        absorbed -= weights.sum() + medium.weights(left).sum()
-        photons = _roulette(photons, weights / _FAINT_IN_SLAB, rng)
-    left = np.concatenate(exits, axis=1)
-    weights = medium.weights(left)
-    return weights[left[Z] == 0], weights[left[Z] == 1], float(absorbed)
+        after = medium.weights(photons)
+        shares[2, numbers] += before - after - shares[0, numbers] - shares[1, numbers]
+        photons = _roulette(photons, after / _FAINT_IN_SLAB, rng)
+    return shares
 
 
 def reach_disc(

@@ -38,7 +38,8 @@ class Water:
             object.__setattr__(self, name, _checks.number(name, getattr(self, name), least=least))
         if not isinstance(self.phase, PhaseFunction):
             raise ValueError(
-                f"phase must be a HenyeyGreenstein, FournierForand or PhaseTable, got {self.phase!r}"
+                "phase must be a HenyeyGreenstein, FournierForand or PhaseTable, "
+                f"got {self.phase!r}"
             )
 
     @property

@@ -12,8 +12,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from owclib import _checks
-from owclib._trials import progress_bar, run_in_order
+from owclib._trials import progress_bar
 from owclib._types import Integers, Real
+from owclib._workers import Workers, interrupted, run_in_order
 from owclib.channels import _walk
 from owclib.channels._field import LightField, Measured, ring_edges, standard_error
 from owclib.channels._phase import FournierForand, HenyeyGreenstein, PhaseFunction, PhaseTable
@@ -28,6 +29,7 @@ __all__ = [
     "Measured",
     "PhaseFunction",
     "PhaseTable",
+    "SlabResult",
     "Water",
     "simulate",
     "slab",
@@ -37,6 +39,15 @@ _BATCH = 25_000  # photons in memory at once; changing it changes the results fo
 _MAX_DELAYS = 10**5
 
 
+class SlabResult(tuple[Measured, Measured]):
+    """The pair (reflectance, transmittance), and beside it the `absorptance`.
+
+    That is tallied on its own, along the paths, so the three add up to 1 only if no light is lost.
+    """
+
+    absorptance: Measured
+
+
 def slab(
     albedo: float,
     optical_thickness: float,
@@ -44,11 +55,12 @@ def slab(
     n_photons: int = 10**5,
     *,
     rng: np.random.Generator,
-) -> tuple[Measured, Measured]:
+) -> SlabResult:
     """The reflectance and the transmittance of a wide slab under a beam at right angles.
 
     The slab has the refractive index of its surroundings. The transmittance includes unscattered
-    light. Both results are floats that also have a `standard_error`.
+    light. The result unpacks into these two, and has the attribute `absorptance`. All three are
+    floats that also have a `standard_error`.
 
     Parameters
     ----------
@@ -75,20 +87,26 @@ def slab(
     medium = _walk.Medium((1 - albedo) * thickness, albedo * thickness, HenyeyGreenstein(g))
     n_photons = _checks.integer("n_photons", n_photons, least=2)
     _checks.generator(rng)
-    sums, squares = np.zeros(2), np.zeros(2)
+    sums, squares = np.zeros((2, 3))
     for start in range(0, n_photons, _BATCH):
-        sides = _walk.cross_slab(medium, min(_BATCH, n_photons - start), rng)[:2]
-        sums += [weights.sum() for weights in sides]
-        squares += [np.square(weights).sum() for weights in sides]
-    reflectance, transmittance = map(
-        Measured, sums / n_photons, standard_error(sums, squares, n_photons)
-    )
-    return reflectance, transmittance
+        shares = _walk.cross_slab(medium, min(_BATCH, n_photons - start), rng)
+        sums += shares.sum(axis=1)
+        squares += np.square(shares).sum(axis=1)
+    errors = standard_error(sums, squares, n_photons)
+    if medium.scattering > 0:  # no photon on one side does not prove that none can get there
+        errors[:2] = np.where(sums[:2] > 0, errors[:2], np.exp([0, -medium.absorption]) / n_photons)
+    *pair, absorptance = map(Measured, sums / n_photons, errors)
+    result = SlabResult(pair)
+    result.absorptance = absorptance
+    return result
 
 
 @dataclass(frozen=True, eq=False)
 class _Batches:
-    """Called with a batch's generator and number, gives its arrivals' cells and weights."""
+    """Called with a batch's generator and number, gives the cells that it hit and their tallies.
+
+    A cell is a ring and a delay. Its tallies are the sums of the weights to the powers 0, 1 and 2.
+    """
 
     link: Link
     n_photons: int
@@ -112,7 +130,9 @@ class _Batches:
         seen = in_view & (radii < edges[-1]) & (delays < self.n_delays)
         rings = np.searchsorted(edges, radii[seen], side="right") - 1
         cells = rings * self.n_delays + delays[seen].astype(np.int64)
-        return cells, medium.weights(photons[:, seen])
+        hit, which = np.unique(cells, return_inverse=True)
+        weights = medium.weights(photons[:, seen])
+        return hit, np.array([np.bincount(which, weights**power) for power in range(3)], float)
 
 
 def simulate(
@@ -123,7 +143,7 @@ def simulate(
     max_offset_m: float = 1.5,
     time_step_s: float = 1e-10,
     max_excess_s: float = 2e-7,
-    workers: int = 1,
+    workers: Workers = 1,
     progress: bool | None = None,
 ) -> LightField:
     """Launch photons across `link`, and tally where and when they reach the receiver's plane.
@@ -143,7 +163,13 @@ def simulate(
         Light that arrives this much later than by the straight path is left out. The default is a
         detour of 45 m.
     workers, progress
-        As in `montecarlo.error_rate`.
+        As in `montecarlo.error_rate`: a number of local processes or a Dask cluster, and whether
+        to show a progress bar.
+
+    Raises
+    ------
+    montecarlo.Interrupted
+        On Ctrl-C. It is a ``KeyboardInterrupt`` that holds the light of the batches so far.
 
     Notes
     -----
@@ -165,7 +191,6 @@ def simulate(
     max_offset_m = _checks.number("max_offset_m", max_offset_m, least=0)
     time_step_s = _checks.positive("time_step_s", time_step_s)
     max_excess_s = _checks.positive("max_excess_s", max_excess_s)
-    workers = _checks.integer("workers", workers, least=1)
     edges_m = ring_edges(link.aperture_diameter_m / 2, max_offset_m)
     rim_s = math.hypot(link.distance_m, edges_m[-1]) / link.water.speed_m_per_s
     if (span_s := rim_s - link.first_delay_s + max_excess_s) > _MAX_DELAYS * time_step_s:
@@ -176,17 +201,33 @@ def simulate(
     n_delays = math.ceil(max_excess_s / time_step_s)
 
     batches = _Batches(link, n_photons, edges_m, time_step_s, n_delays)
-    n_batches, n_arrivals = math.ceil(n_photons / _BATCH), 0
-    sums, squares = np.zeros((2, len(edges_m) - 1, n_delays))
-    with (
-        closing(run_in_order(batches, seed, n_batches, workers)) as results,
-        progress_bar(progress) as report,
-    ):
-        for done, (cells, weights) in enumerate(results, start=1):
-            np.add.at(sums.ravel(), cells, weights)
-            np.add.at(squares.ravel(), cells, weights**2)
-            n_arrivals += cells.size
-            report(done / n_batches)
-    used = 1 + np.flatnonzero(sums.any(axis=0)).max(initial=0)
-    tallies = sums[:, :used].copy(), squares[:, :used].copy()
-    return LightField(link, n_photons, n_arrivals, max_offset_m, time_step_s, True, *tallies)
+    n_batches = math.ceil(n_photons / _BATCH)
+    tallies = np.zeros((3, (len(edges_m) - 1) * n_delays))
+
+    def light(n_launched: int, *, complete: bool) -> LightField:
+        counts, sums, squares = tallies.reshape(3, -1, n_delays)
+        used = 1 + np.flatnonzero(counts.any(axis=0)).max(initial=0)
+        return LightField(
+            link, n_launched, int(counts.sum()), max_offset_m, time_step_s, complete,
+            sums[:, :used].copy(), squares[:, :used].copy(),
+        )  # fmt: skip
+
+    # A batch is noted in one assignment and then written, so an interrupt cannot leave half of it.
+    latest = None
+    try:
+        with (
+            closing(run_in_order(batches, seed, n_batches, workers)) as results,
+            progress_bar(progress, "photons") as report,
+        ):
+            for done, (cells, added) in enumerate(results, start=1):
+                latest = done, cells, tallies[:, cells] + added
+                tallies[:, cells] = latest[2]
+                report(done / n_batches)
+        return light(n_photons, complete=True)
+    except KeyboardInterrupt:
+        if latest is None:
+            raise interrupted(None, "no photons") from None
+        done, cells, values = latest
+        tallies[:, cells] = values
+        so_far = light(min(done * _BATCH, n_photons), complete=False)
+        raise interrupted(so_far, f"{so_far.n_photons} of {n_photons} photons") from None
