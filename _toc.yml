@@ -19,6 +19,9 @@ parts:
       - file: chapters/10-amplitude-coherent
       - file: chapters/11-blind-estimation
       - file: chapters/12-bit-flipping
+  - caption: Light under water
+    chapters:
+      - file: chapters/13-photon-transport
   - caption: Reference
     chapters:
       - file: book/notation

@@ -71,6 +71,8 @@ class LightField:
     An *offset* is the distance from the beam's axis to the centre of the aperture. The light is
     the same all round the axis, so every photon in a ring counts, in proportion to the share of
     the ring that the aperture covers. All results come from the same photons and err together.
+    Each ring is 5% of its radius wide, or of the aperture's if that is more, and finer detail
+    across the plane is not resolved.
 
     Attributes
     ----------
