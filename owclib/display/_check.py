@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from owclib import _checks
+from owclib._types import Signal
 from owclib.montecarlo import Estimate
 
 
@@ -35,15 +36,15 @@ def check(what: str, answer: object, expected: ArrayLike, *, within: float, hint
     print(f"✓ {what}")
 
 
-def _fault(answer: object, wanted: ArrayLike, within: float) -> str:
+def _fault(answer: object, wanted: Signal, within: float) -> str:
     if answer is ... or answer is None:
         return "not answered yet. Replace the three dots in the cell above, and run it"
     try:
         given = _checks.signal("the answer", answer)  # type: ignore[arg-type]
     except ValueError as error:
         return str(error)
-    if given.shape != np.shape(wanted):
-        return f"the answer must have shape {np.shape(wanted)}, got {given.shape}"
+    if given.shape != wanted.shape:
+        return f"the answer must have shape {wanted.shape}, got {given.shape}"
     if np.all(np.abs(given - wanted) <= within):
         return ""
     shown = np.array2string(given, precision=4, threshold=8)

@@ -1,0 +1,12 @@
+"""Readers of channel files, and a writer of results.
+
+A reader raises ``ValueError`` with the file's name, the place and the cause. It never guesses a
+unit, and never unpickles. It refuses a file that is larger than `max_bytes`, or would be once
+unpacked, before it allocates the memory.
+"""
+
+from owclib.io._arrivals import Arrivals, read_arrivals
+from owclib.io._cir import read_cir
+from owclib.io._results import write_results
+
+__all__ = ["Arrivals", "read_arrivals", "read_cir", "write_results"]
