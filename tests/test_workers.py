@@ -157,6 +157,15 @@ def test_a_local_worker_that_dies_is_an_error_and_not_a_wrong_count():
         error_rate(lambda rng: os._exit(1), workers=2)
 
 
+def test_a_cluster_with_no_workers_says_why_it_waits():
+    def submit(function, chunk, pure):
+        return SimpleNamespace(result=lambda: function(chunk), release=lambda: None)
+
+    with pytest.warns(UserWarning, match="has no workers"):
+        result = error_rate(make_trial(), workers=SimpleNamespace(submit=submit, nthreads=dict))
+    assert result == error_rate(make_trial())
+
+
 def test_a_missing_dask_names_its_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     for run in (
