@@ -11,13 +11,13 @@ SEPARATORS = ("\t", ";", "|", ",", WHITESPACE)
 
 _MAX_CELL = 100  # characters; no number is longer
 _MAX_LINE = 1 << 24
-_SIGNS = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "’": "'"})
+_SIGNS = str.maketrans({"−": "-", "–": "-", "\xa0": "'", "\u202f": "'", "’": "'"})
 _REAL = r"(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?"
 _COMPLEX = re.compile(rf"\(?((?:[+-]?{_REAL} ?[+-] ?|[+-]?){_REAL})[ij]\)?")
 # Digits in groups of three, by the decimal mark that goes with them.
 _GROUPED = {
-    ".": re.compile(r"[+-]?[1-9]\d{0,2}(?:[, ']\d{3})+(?:\.\d*)?"),
-    ",": re.compile(r"[+-]?[1-9]\d{0,2}(?:[. ']\d{3})+(?:,\d*)?"),
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}(?:[,']\d{3})+(?:\.\d*)?"),
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}(?:[.']\d{3})+(?:,\d*)?"),
 }
 
 

@@ -21,7 +21,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_CODE_PAGES = ("cp1252", "cp850", "cp932", "gbk", "big5", "cp949")
+_CODE_PAGES = ("utf-8", "cp1252", "cp850", "cp932", "gbk", "big5", "cp949")
 
 
 def check_path(path: object) -> None:
@@ -74,7 +74,7 @@ def _detect_encoding(data: bytes) -> str:
         fitting = (
             page for page in _CODE_PAGES if re.search("[µμ][sS]", head.decode(page, "ignore"))
         )
-        return next(fitting, _CODE_PAGES[0])
+        return next(fitting, "cp1252")
     return "utf-8"
 
 

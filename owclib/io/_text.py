@@ -42,6 +42,8 @@ class _Values:
         self.has_number |= number is not None
         if number is None or not cmath.isfinite(number):
             cause = f"{quoted(cell)} is not a finite number" if cell else "a cell is empty"
+            if number is None and _cells.is_number(cell):
+                cause = f"{quoted(cell)} has another decimal mark than {decimal!r}"
             self.fault = self.fault or f"line {line}: {cause}"
             return
         if isinstance(number, complex):
@@ -82,20 +84,23 @@ def _head(text: str, separator: str) -> list[tuple[int, list[str]]]:
 
 
 def _separator(text: str, decimal: str | None) -> str:
-    """The separator that gives the most numbers and the fewest other cells."""
+    """The first separator that puts numbers side by side, or else the one that finds most."""
     lines = [line for _, line in itertools.islice(_lines(text), _HEAD_ROWS)]
     # Under the lone header "gain", 0,25 is one number.
     is_one_column = not any('"' in line or role(line) == "time" for line in lines) and (
         decimal == "," or any(role(line) == "gain" for line in lines)
     )
 
-    def score(separator: str) -> int:
-        sample = _sample(_head(text, separator))
-        return sum(2 * sum(flags) - (not all(flags)) for flags in sample)
-
     present = [mark for mark in _cells.SEPARATORS[:-1] if mark in text]
     options = [mark for mark in present if mark != "," or not is_one_column]
-    return max([*options, _cells.WHITESPACE], key=score)
+    scores = {}
+    for separator in (*options, _cells.WHITESPACE):
+        sample = _sample(_head(text, separator))
+        n_pairs = sum((True, True) in itertools.pairwise(flags) for flags in sample)
+        if 2 * n_pairs > len(sample):
+            return separator
+        scores[separator] = sum(2 * sum(flags) - (not all(flags)) for flags in sample)
+    return max(scores, key=scores.__getitem__)
 
 
 def _is_units(names: list[str]) -> bool:
@@ -106,7 +111,7 @@ def _names(line: str, separator: str, width: int) -> list[str]:
     """The cells of a header, which may be a comment and may have a separator of its own."""
     if comment := _COMMENT.match(line):
         line = line[comment.end() :] if line.strip("# \t")[:1] != separator else line
-    names = _cells.split(line, separator)
+    names = _cells.split(line, separator)[:MAX_COLUMNS]
     if separator != _cells.WHITESPACE and (len(names) >= width or _is_units(names)):
         return names
     if width == 1:
@@ -121,6 +126,8 @@ def _header(above: list[_Line], separator: str, numeric: list[int], width: int) 
     """The columns' names, from the lines above the numbers. No damaged row may pass as a title."""
     rows = []
     for number, line in above:
+        if not line.strip('-,;|" \t'):  # a row of units that gives none
+            continue
         names = _names(line, separator, numeric[-1] + 1) or _names(line, separator, width)
         rows.append((number, line, names + [""] * (width - len(names)) if names else []))
     is_text = [bool(names) and not any(map(_cells.is_number, names)) for _, _, names in rows]

@@ -1,0 +1,34 @@
+"""How the readers' time grows with the length of a file."""
+
+import time
+from collections.abc import Callable
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from benchmarks._report import report
+from owclib import io
+
+
+def _table(n_rows: int) -> str:
+    return "time (ns),gain\n" + "".join(f"{i},{1 / (i + 1):.6e}\n" for i in range(n_rows))
+
+
+def _arrivals(n_rows: int) -> str:
+    return f"'2D' 100 1 5 1 6 1 700 {n_rows} {n_rows}\n" + "2e-4 180 0.5 0 1 -1 1 0\n" * n_rows
+
+
+def _seconds(read: Callable[[Path], object], text: str) -> float:
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "channel")
+        path.write_text(text)
+        started = time.process_time()
+        read(path)
+        return time.process_time() - started
+
+
+def main() -> None:
+    print("\nThe readers")
+    for read, make in (io.read_cir, _table), (io.read_arrivals, _arrivals):
+        short, long = (_seconds(read, make(n_rows)) for n_rows in (10**5, 10**6))
+        print(f"  {read.__name__}: a million rows of text in {long:.1f} s")
+        report("time for ten times the rows", long / short, 12)
