@@ -22,4 +22,5 @@ parts:
   - caption: Reference
     chapters:
       - file: book/notation
+      - file: book/glossary
       - file: book/references

@@ -16,7 +16,7 @@ PYTHON = SCRIPTS / ("python.exe" if os.name == "nt" else "python")
 
 def run(*arguments: "str | Path", **variables: str) -> None:
     """Run the environment's Python from the root, and stop if it fails."""
-    print("$ python", *arguments, flush=True)
+    print("$ python", *(word for word in arguments if isinstance(word, str)), flush=True)
     path = os.pathsep.join([str(SCRIPTS), os.environ.get("PATH", "")])
     # The second and third make Jupyter choose this environment's kernel and read UTF-8.
     env = {**os.environ, "PATH": path, "JUPYTER_PREFER_ENV_PATH": "1", "PYTHONUTF8": "1"}
@@ -60,6 +60,7 @@ def book(chapter: "Path | None" = None, paper_size: bool = False) -> None:
     variables = {"OWCLIB_ONLY": chapter.as_posix() if chapter else ""}
     if paper_size:
         variables["OWCLIB_PAPER_SIZE"] = "1"
+    run("-m", "tools.install_cell", *notebooks())
     # A single chapter goes elsewhere, so that it never replaces the whole book.
     parent = ROOT / "_build" / "preview" if chapter else ROOT
     for stale in ("html", ".doctrees", "jupyter_execute"):
@@ -79,6 +80,12 @@ def test() -> None:
     run("-m", "pytest", "-q", "--nbval-lax", "--nbval-current-env", *notebooks(), OWCLIB_SWEEP="1")
     book()
     run("-m", "pytest", "-q", "tests/site")
+
+
+def course() -> None:
+    """Write a student's and an instructor's copy of every notebook."""
+    run("-m", "tools.install_cell", *notebooks())
+    run("-m", "tools.course", *notebooks())
 
 
 def lab() -> None:
@@ -109,7 +116,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     commands = parser.add_subparsers(required=True, metavar="command")
     parsers = {}
-    for task in (book, test, lab, bench, sync):
+    for task in (book, test, lab, course, bench, sync):
         parsers[task.__name__] = commands.add_parser(task.__name__, help=task.__doc__)
         parsers[task.__name__].set_defaults(task=task)
     for name in ("book", "sync"):

@@ -11,6 +11,8 @@ from pathlib import Path
 import nbformat
 import pytest
 
+from tools import course
+
 ROOT = Path(__file__).resolve().parent.parent
 CHAPTERS = sorted(ROOT.glob("chapters/*.ipynb"))
 NOTEBOOKS = sorted(ROOT.glob("book/*.ipynb")) + CHAPTERS
@@ -90,3 +92,38 @@ def test_chapter_has_its_parts(path):
     assert prose.count("{dropdown} Solution") == len(exercises)
     assert len(re.findall(r"^explore\(", code, re.M)) >= prose.count("{admonition} Predict") >= 2
     assert re.search(r"^claims\(", code, re.M)
+
+
+def tagged(notebook, tag):
+    return [cell.source for cell in notebook.cells if tag in cell.metadata.get("tags", [])]
+
+
+@pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
+class TestStudentCopy:
+    def test_each_exercise_with_code_has_a_self_check(self, path):
+        cells = nbformat.read(path, 4).cells
+        tags = " ".join((cell.metadata.get("tags") or ["-"])[0] for cell in cells)
+        assert tags.count("solution self-check") == tags.count("self-check") >= 2
+        assert not re.search("solution(?! solution| self-check)", tags)
+
+    def test_holds_no_solution(self, path):
+        notebook = nbformat.read(path, 4)
+        student = course.for_students(notebook)
+        text = "\n".join(cell.source for cell in student.cells)
+        assert "{dropdown} Solution" not in text
+        assert not tagged(student, "solution")
+        assert text.count("} Exercise ") == text_of(path, "markdown").count("} Exercise ")
+        assert len(tagged(student, "starter")) == len(tagged(notebook, "self-check"))
+
+    def test_needs_no_name_of_a_solution_and_a_starter_spoils_none(self, path):
+        notebook = nbformat.read(path, 4)
+        student = course.for_students(notebook)
+        code = "\n".join(cell.source for cell in student.cells if cell.cell_type == "code")
+        command = [sys.executable, "-m", "ruff", "check", "--isolated", "--select", "F821", "-"]
+        result = subprocess.run(command, input=code, capture_output=True, encoding="utf-8")
+        assert result.returncode == 0, result.stdout
+        bindings = Counter(top_level_bindings(ast.parse(code)))
+        asked = [
+            name for source in tagged(notebook, "self-check") for name in course.answers(source)
+        ]
+        assert [name for name in asked if bindings[name] > 1] == []

@@ -6,6 +6,7 @@ Whichever of the two changed since the last run is the source. If both did, neit
 import hashlib
 import subprocess
 import sys
+from collections.abc import Set
 from pathlib import Path
 from typing import Any
 
@@ -43,13 +44,14 @@ def _as_text(path: Path) -> str:
     return str(jupytext.writes(_normalised(jupytext.read(path)), fmt="md:myst"))
 
 
-def _write_notebook(source: Path, target: Path) -> None:
-    notebook = _normalised(jupytext.read(source))
+def write_notebook(notebook: Any, target: Path, folded: Set[str] = _FOLDED_TAGS) -> None:
+    """Store a notebook without outputs. Cells with a tag in `folded` start folded in JupyterLab."""
+    notebook = _normalised(notebook)
     for cell in notebook.cells:
-        if _FOLDED_TAGS & set(cell.metadata.get("tags", [])):
-            cell.metadata["jupyter"] = {"source_hidden": True}  # folds it in JupyterLab too
+        if folded & set(cell.metadata.get("tags", [])):
+            cell.metadata["jupyter"] = {"source_hidden": True}
     text = nbformat.writes(notebook)  # type: ignore[no-untyped-call]
-    target.parent.mkdir(exist_ok=True)
+    target.parent.mkdir(parents=True, exist_ok=True)
     target.write_text(text + "\n", encoding="utf-8", newline="\n")
 
 
@@ -65,9 +67,9 @@ def sync(notebook: Path) -> None:
             f"{notebook} and {text} have both changed. Merge them into the notebook, "
             "delete the text copy, and run this again."
         )
-    _write_notebook(text if edited != base else notebook, notebook)
+    write_notebook(jupytext.read(text if edited != base else notebook), notebook)
     subprocess.run([sys.executable, "-m", "ruff", "format", "--quiet", notebook], check=False)
-    _write_notebook(notebook, notebook)
+    write_notebook(jupytext.read(notebook), notebook)
     text.parent.mkdir(parents=True, exist_ok=True)
     for path in (text, last_synced):
         path.write_text(_as_text(notebook), encoding="utf-8", newline="\n")

@@ -17,7 +17,7 @@ from owclib.montecarlo import Estimate
 _T = TypeVar("_T")
 
 # Verdict: its mark, the mark's colour and its wording.
-_VERDICTS = {
+VERDICTS = {
     "reproduces": ("✓", COLORS[2], "Reproduces"),
     "conditional": ("✓", COLORS[3], "Reproduces"),
     "does not": ("✗", COLORS[1], "Does not reproduce"),
@@ -81,7 +81,7 @@ class Claim:
     reconstructed: bool = False
 
     def __post_init__(self) -> None:
-        _checks.one_of("expect", self.expect, _VERDICTS)
+        _checks.one_of("expect", self.expect, VERDICTS)
         if self.measured is None:
             return
         if not isinstance(self.measured, Estimate):
@@ -119,7 +119,7 @@ def _rule(claim: Claim) -> str:
 
 
 def _cells(claim: Claim) -> list[str]:
-    mark, color, wording = _VERDICTS[claim.verdict]
+    mark, color, wording = VERDICTS[claim.verdict]
     evidence = escape(claim.test)
     if claim.measured is not None:
         evidence += f": {measurement_html(claim.measured, claim.spec, claim.unit)}"

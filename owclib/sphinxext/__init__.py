@@ -18,13 +18,16 @@ __all__ = ["setup"]
 def setup(app: Sphinx) -> dict[str, bool]:
     """Called by Sphinx."""
     require("myst_nb", extra="book")
-    from owclib.sphinxext import _assets, _execution, _figures, _launch, _solutions
+    from owclib.sphinxext import _assets, _collected, _execution, _figures, _launch, _solutions
 
     app.connect("config-inited", _execution.configure)
     app.connect("config-inited", _launch.configure, priority=100)
     app.connect("config-inited", _assets.configure)
     app.connect("builder-inited", _assets.install)
     app.connect("doctree-read", _solutions.fold_code)
+    app.connect("doctree-read", _collected.collect)
+    app.add_directive("collected", _collected.Collected)
+    app.add_post_transform(_collected.Insert)
     app.connect("doctree-resolved", _figures.write_data)
     app.connect("html-page-context", _assets.drop_thebe, priority=900)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -12,16 +12,21 @@ from sphinx.application import Sphinx
 # myst-nb loads this module for every book in the environment, so it must import without plotly.
 _PLOTLY = "application/vnd.plotly.v1+json"
 _EXPLORE = "application/vnd.owclib.explore+json"
+_RECORDS = "application/vnd.owclib.records+json"
 
 
 class MimeRenderer:
-    """The myst-nb plugin for the outputs of `explore`, `show` and plotly itself."""
+    """The myst-nb plugin for the outputs of `explore`, `show`, `claims` and plotly itself."""
 
-    mime_priority_overrides = (("*", _EXPLORE, 1), ("*", _PLOTLY, 2))
+    mime_priority_overrides = (("*", _EXPLORE, 1), ("*", _PLOTLY, 2), ("*", _RECORDS, 3))
 
     @staticmethod
     def handle_mime(renderer: Any, data: Any, inline: bool) -> list[nodes.Element] | None:
-        """Return the figure's HTML, with its data attached for `write_data`."""
+        """Return the output's HTML, with its data attached for `write_data` or the back matter."""
+        if data.mime_type == _RECORDS:
+            node = nodes.raw("", data.content["html"], format="html")
+            node["owclib_records"] = json.loads(json.dumps(data.content))  # as plain types
+            return [node]
         if data.mime_type not in (_EXPLORE, _PLOTLY):
             return None
         content = data.content if data.mime_type == _EXPLORE else _from_plotly(data.content)

@@ -6,15 +6,17 @@ from sphinx.util import logging
 
 
 def fold_code(app: Sphinx, doctree: nodes.document) -> None:
-    """Move each cell tagged ``solution`` or ``self-check`` into the dropdown before it."""
+    """Move each code cell that is tagged ``solution`` into the dropdown just before it."""
     for cell in list(doctree.findall(nodes.container)):
-        if not {"tag_solution", "tag_self-check"} & set(cell["classes"]):
-            continue
         siblings = cell.parent
+        if "tag_self-check" in cell["classes"]:  # it has run, and only a notebook can use it
+            siblings.remove(cell)
+        if "tag_solution" not in cell["classes"]:
+            continue
         before = siblings[max(siblings.index(cell) - 1, 0)]
         if isinstance(before, nodes.container) and before.get("design_component") == "dropdown":
             siblings.remove(cell)
             before.append(cell)
         else:
-            message = "a cell tagged 'solution' or 'self-check' must follow a dropdown"
+            message = "a cell tagged 'solution' must follow a dropdown"
             logging.getLogger(__name__).warning(message, location=cell)
