@@ -1,6 +1,6 @@
 """Runs the benchmarks of the library."""
 
-from benchmarks import flipping, photons, room, sinema, speed, workers
+from benchmarks import flipping, photons, readers, room, sinema, speed, workers
 
-for benchmark in (speed, room, sinema, flipping, photons, workers):
+for benchmark in (speed, room, sinema, flipping, readers, photons, workers):
     benchmark.main()
