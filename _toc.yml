@@ -21,10 +21,12 @@ parts:
       - file: chapters/12-bit-flipping
   - caption: Light under water
     chapters:
+      - file: chapters/13-photon-transport
       - file: chapters/14-fractional-sampling
       - file: chapters/15-sherman-morrison
       - file: chapters/16-adaptive-estimation
   - caption: Reference
     chapters:
       - file: book/notation
+      - file: book/glossary
       - file: book/references

@@ -71,6 +71,8 @@ class LightField:
     An *offset* is the distance from the beam's axis to the centre of the aperture. The light is
     the same all round the axis, so every photon in a ring counts, in proportion to the share of
     the ring that the aperture covers. All results come from the same photons and err together.
+    Each ring is 5% of its radius wide, or of the aperture's if that is more, and finer detail
+    across the plane is not resolved.
 
     Attributes
     ----------
@@ -221,8 +223,8 @@ class LightField:
             if abs(tallied[worst] - fitted[worst]) > allowed[worst]:
                 raise ValueError(
                     f"degree must be high enough to fit the light, got {degree}, which puts "
-                    f"{fitted[worst] / self.n_photons:.3g} within {self._edges[worst + 1]:.3g} m of "
-                    f"the axis where {tallied[worst] / self.n_photons:.3g} arrived: raise it, "
+                    f"{fitted[worst] / self.n_photons:.3g} within {self._edges[worst + 1]:.3g} m "
+                    f"of the axis where {tallied[worst] / self.n_photons:.3g} arrived: raise it, "
                     "lower max_offset_m or use the field unsmoothed"
                 )
         return replace(self, _fit=fit)
