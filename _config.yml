@@ -26,7 +26,7 @@ html:
 
 sphinx:
   recursive_update: true
-  extra_extensions: [owclib.sphinxext]
+  extra_extensions: [owclib.sphinxext, sphinx.ext.napoleon]
   config:
     nb_execution_raise_on_error: true
     nb_execution_show_tb: true
@@ -35,6 +35,13 @@ sphinx:
     nb_code_prompt_hide: "Hide the code"
     # Each page numbers every equation, from 1, as JupyterLab does.
     math_numfig: false
+    autodoc_default_options: {members: true, inherited-members: true, member-order: bysource}
+    autodoc_typehints: none
+    default_role: literal
+    napoleon_use_ivar: true
+    toc_object_entries: false
+    # The docstrings give types in plain words, which are not links.
+    nitpick_ignore_regex: [["py:.*", ".*"]]
     html_context: {default_mode: auto}
     html_theme_options:
       navbar_persistent: []  # else the theme shows a second search bar

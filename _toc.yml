@@ -19,8 +19,13 @@ parts:
       - file: chapters/10-amplitude-coherent
       - file: chapters/11-blind-estimation
       - file: chapters/12-bit-flipping
+  - caption: Findings
+    chapters:
+      - file: book/results
+      - file: book/errata
   - caption: Reference
     chapters:
       - file: book/notation
       - file: book/glossary
       - file: book/references
+      - file: book/library

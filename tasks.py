@@ -16,7 +16,7 @@ PYTHON = SCRIPTS / ("python.exe" if os.name == "nt" else "python")
 
 def run(*arguments: "str | Path", **variables: str) -> None:
     """Run the environment's Python from the root, and stop if it fails."""
-    print("$ python", *(word for word in arguments if isinstance(word, str)), flush=True)
+    print("$ python", *(word for word in arguments if word not in notebooks()), flush=True)
     path = os.pathsep.join([str(SCRIPTS), os.environ.get("PATH", "")])
     # The second and third make Jupyter choose this environment's kernel and read UTF-8.
     env = {**os.environ, "PATH": path, "JUPYTER_PREFER_ENV_PATH": "1", "PYTHONUTF8": "1"}

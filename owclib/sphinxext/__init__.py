@@ -18,11 +18,21 @@ __all__ = ["setup"]
 def setup(app: Sphinx) -> dict[str, bool]:
     """Called by Sphinx."""
     require("myst_nb", extra="book")
-    from owclib.sphinxext import _assets, _collected, _execution, _figures, _launch, _solutions
+    from owclib.sphinxext import (
+        _assets,
+        _collected,
+        _docstrings,
+        _execution,
+        _figures,
+        _launch,
+        _solutions,
+    )
 
     app.connect("config-inited", _execution.configure)
     app.connect("config-inited", _launch.configure, priority=100)
     app.connect("config-inited", _assets.configure)
+    app.setup_extension("sphinx.ext.autodoc")
+    app.connect("autodoc-process-docstring", _docstrings.escape_signs, priority=400)
     app.connect("builder-inited", _assets.install)
     app.connect("doctree-read", _solutions.fold_code)
     app.connect("doctree-read", _collected.collect)

@@ -35,7 +35,9 @@ class Collected(SphinxDirective):
         kind, *numbers = self.arguments
         if kind not in _KINDS:
             raise self.error(f"the kind must be one of {_KINDS}, got {kind!r}")
-        return [_Placeholder(kind=kind, numbers=numbers)]
+        # Sphinx gives MathJax only to a page that it has seen maths on.
+        maths = [nodes.math()] if kind == "errata" else []
+        return [_Placeholder("", *maths, kind=kind, numbers=numbers)]
 
 
 def _records(env: BuildEnvironment, docname: str) -> list[dict[str, Any]]:

@@ -1,6 +1,7 @@
 """How the notebooks run during a build."""
 
 import os
+import sys
 from pathlib import Path
 
 import zmq
@@ -26,3 +27,9 @@ def configure(app: Sphinx, config: Config) -> None:
         root = Path(app.srcdir)
         others = (path for path in root.glob("*/*.ipynb") if path != root / only)
         config.nb_execution_excludepatterns = [path.relative_to(root).as_posix() for path in others]
+    elif sys.platform == "linux":  # Sphinx forks, which is safe only there
+        app.parallel = min(len(os.sched_getaffinity(0)), 4)
+        # It only numbers sections, which the book does not, and forgets to say that it is safe.
+        if numbering := app.extensions.get("sphinx_multitoc_numbering"):
+            numbering.parallel_read_safe = True
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

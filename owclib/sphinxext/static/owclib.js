@@ -73,7 +73,7 @@
     const plot = figure.querySelector(".owc-plot");
     const { traces, layout } = currentState(data.get(figure.dataset.key), controls);
     layout.template = document.documentElement.dataset.theme === "dark" ? settings.dark : settings.light;
-    if (controls.length) speedUpClouds(figure, traces);
+    if (controls.length && !matchMedia("print").matches) speedUpClouds(figure, traces);
     layout.uirevision = "keep the reader's view";
     layout.width = plot.clientWidth;
     layout.height ??= layout.template.layout.height;
