@@ -33,6 +33,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("config-inited", _assets.configure)
     app.setup_extension("sphinx.ext.autodoc")
     app.connect("autodoc-process-docstring", _docstrings.escape_signs, priority=400)
+    app.connect("autodoc-process-signature", _docstrings.hide_private_arguments)
     app.connect("builder-inited", _assets.install)
     app.connect("doctree-read", _solutions.fold_code)
     app.connect("doctree-read", _collected.collect)
