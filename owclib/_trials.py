@@ -1,27 +1,26 @@
-"""Runs seeded trials in order, in this process or in several."""
+"""Runs seeded trials that count errors, and shows their progress."""
 
-import itertools
 import sys
 import time
 from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
+from functools import partial
 
 import numpy as np
 
 from owclib import _checks
 from owclib._extras import require
 from owclib._switches import STATIC, is_on
+from owclib._workers import Workers, run_in_order
 
 Counts = tuple[int, int]
 Trial = Callable[[np.random.Generator], Counts]
 
-_ROUND_S = 0.5  # long enough to hide joblib's overhead, short enough to waste little at the stop
 _QUIET_S = 2.0  # runs shorter than this show no progress bar
 
 
-def _run_one(trial: Trial, seed: int, index: int) -> Counts:
-    # The stream depends on the trial's number alone, so it is the same on any worker.
-    counts = trial(np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(index,))))
+def _count(trial: Trial, rng: np.random.Generator, _index: int) -> Counts:
+    counts = trial(rng)
     try:
         errors, total = counts
     except (TypeError, ValueError):
@@ -30,28 +29,11 @@ def _run_one(trial: Trial, seed: int, index: int) -> Counts:
     return _checks.integer("the errors that trial returns", errors, least=0, most=total), total
 
 
-def _run_many(trial: Trial, seed: int, indices: range) -> list[Counts]:
-    return [_run_one(trial, seed, index) for index in indices]
-
-
 def run_trials(
-    trial: Trial, seed: int, n_trials: int, workers: int
+    trial: Trial, seed: int, n_trials: int, workers: Workers
 ) -> Generator[Counts, None, None]:
     """Yield the counts of trials 0, 1, 2, ... Close the generator to stop early."""
-    if workers == 1:
-        yield from (_run_one(trial, seed, index) for index in range(n_trials))
-        return
-    joblib = require("joblib", extra="parallel")
-    remaining, share = range(n_trials), 1
-    with joblib.Parallel(n_jobs=workers) as pool:
-        while remaining:
-            started = time.perf_counter()
-            parts = [remaining[i * share : (i + 1) * share] for i in range(workers)]
-            remaining = remaining[workers * share :]
-            results = pool(joblib.delayed(_run_many)(trial, seed, part) for part in parts if part)
-            yield from itertools.chain.from_iterable(results)
-            if time.perf_counter() - started < _ROUND_S:
-                share *= 2
+    return run_in_order(partial(_count, trial), seed, n_trials, workers)
 
 
 def _is_interactive() -> bool:
@@ -61,7 +43,9 @@ def _is_interactive() -> bool:
 
 
 @contextmanager
-def progress_bar(wanted: bool | None) -> Iterator[Callable[[float], None]]:
+def progress_bar(
+    wanted: bool | None, label: str = "error_rate"
+) -> Iterator[Callable[[float], None]]:
     """Give a function that reports the fraction done. `None` means: if somebody is watching."""
     automatic = wanted is None
     enabled = _is_interactive() if automatic else bool(wanted)
@@ -80,7 +64,7 @@ def progress_bar(wanted: bool | None) -> Iterator[Callable[[float], None]]:
                     raise
                 enabled = False
                 return
-            layout = "error_rate {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
+            layout = label + " {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
             bar = tqdm(total=1.0, initial=fraction, leave=False, bar_format=layout)
         bar.update(fraction - bar.n)
 
