@@ -1,5 +1,5 @@
 """Physical models of the channels."""
 
-from owclib.channels import indoor, turbulence
+from owclib.channels import acoustic, indoor, turbulence
 
-__all__ = ["indoor", "turbulence"]
+__all__ = ["acoustic", "indoor", "turbulence"]
