@@ -1,6 +1,6 @@
 """Runs the benchmarks of the library."""
 
-from benchmarks import flipping, room, sinema, speed
+from benchmarks import flipping, rare, room, sinema, speed
 
-for benchmark in (speed, room, sinema, flipping):
+for benchmark in (speed, room, sinema, flipping, rare):
     benchmark.main()

@@ -12,10 +12,20 @@ from scipy.special import ndtri
 
 from owclib import _checks
 from owclib._intervals import Estimate, clustered_interval
+from owclib._rare import RareRate, conditional_rate, importance_rate
 from owclib._trials import Counts, Trial, progress_bar, run_trials
 from owclib._types import Real
 
-__all__ = ["ErrorCurve", "ErrorRate", "Estimate", "error_curve", "error_rate"]
+__all__ = [
+    "ErrorCurve",
+    "ErrorRate",
+    "Estimate",
+    "RareRate",
+    "conditional_rate",
+    "error_curve",
+    "error_rate",
+    "importance_rate",
+]
 
 
 @dataclass(frozen=True)

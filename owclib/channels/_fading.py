@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import fft
 
 from owclib import _checks
 from owclib._types import Complex, Real
@@ -157,3 +158,50 @@ def frequency_correlation(
     rate = 1 / decay + 2j * np.pi * cycles
     profile = np.expm1(-frame.prefix * rate) / (decay * rate * np.expm1(-frame.prefix / decay))
     return np.asarray(np.sinc(2 * drift * cycles) * profile, complex)
+
+
+def propagate(frame: Frame, paths: Paths, gains: ArrayLike, symbols: ArrayLike) -> Complex:
+    """What the receiver's DFT gives for `symbols`, when the paths move during each symbol too.
+
+    Each path compresses the passband waveform by 1 + doppler, so subcarriers leak into each
+    other. Delays and `gains` are those at the middle of each symbol: with no Doppler the result
+    is ``frequency_response(frame, paths, gains) * symbols``. Every delay is taken to lie within
+    the prefix, and no noise is added.
+
+    Parameters
+    ----------
+    gains : array_like, shape (..., n_symbols, n_paths)
+    symbols : array_like, shape (..., n_symbols, n_fft)
+
+    Examples
+    --------
+    >>> from owclib.channels.acoustic import LAKE_FRAME
+    >>> tone = np.zeros((30, 512))
+    >>> tone[:, 0] = 1
+    >>> Y = propagate(LAKE_FRAME, Paths([0], 1e-4, 1), np.ones((30, 1)), tone)
+    >>> abs(Y[0, :3]).round(2)
+    array([0.93, 0.24, 0.11])
+    """
+    values, sent = checked_gains(frame, paths, gains), _checks.signal("symbols", symbols)
+    size = frame.n_fft
+    _checks.trailing_shape("symbols", sent, frame.n_symbols, size)
+    delays = drifting_delays(frame, paths)
+    try:
+        batch = np.broadcast_shapes(values.shape[:-1], delays.shape[:-1], sent.shape[:-1])
+    except ValueError:
+        raise ValueError(
+            f"symbols must have batch axes that match those of paths and gains, got {sent.shape}"
+        ) from None
+    k, middle = np.arange(size), (size - 1) / 2
+    lags = np.r_[k, -size:0]
+    samples = np.zeros((*batch, size), complex)
+    for path in range(delays.shape[-1]):
+        scale = paths.doppler[..., None, path, None]
+        start = delays[..., path, None] + scale * middle
+        spectrum = values[..., path, None] * sent * np.exp(-2j * np.pi * k * start / size)
+        # A DFT stretched by 1 + scale is a convolution with a chirp (Bluestein's method).
+        chirp = np.exp(1j * np.pi * (1 + scale) * lags**2 / size)
+        product = fft.fft(spectrum * chirp[..., :size], 2 * size) * fft.fft(chirp.conj())
+        shift = np.exp(2j * np.pi * scale * frame.carrier_hz * (k - middle) / frame.bandwidth_hz)
+        samples += fft.ifft(product)[..., :size] * (chirp[..., :size] * shift)
+    return np.asarray(fft.fft(samples) / size, complex)
