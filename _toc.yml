@@ -19,6 +19,9 @@ parts:
       - file: chapters/10-amplitude-coherent
       - file: chapters/11-blind-estimation
       - file: chapters/12-bit-flipping
+  - caption: Sound under water
+    chapters:
+      - file: chapters/17-acoustic-channel
   - caption: Reference
     chapters:
       - file: book/notation

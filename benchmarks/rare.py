@@ -16,9 +16,8 @@ from owclib import modulation, montecarlo, noise, ofdm
 from owclib.channels import turbulence
 
 BER, PRECISION, TARGET_S = 1e-9, 0.1, 1
-SEEDS, DRAWS = range(20), 2000
+SEEDS, DRAWS = range(20), 5000
 QAM, LINK, AIR = modulation.qam(16), ofdm.Aco(64), turbulence.GammaGamma(8, 6)
-DIMMING = 0.03
 
 Array = NDArray[np.float64]
 Draws = tuple[ArrayLike, ArrayLike]
@@ -35,18 +34,18 @@ def shifted_noise(rng: np.random.Generator, snr_db: float) -> Draws:
     return wrong / QAM.bits_per_symbol, np.log(4) - special.logsumexp(log_ratios, axis=1)
 
 
-def deep_fades(rng: np.random.Generator) -> tuple[Array, Array]:
+def deep_fades(rng: np.random.Generator, dimming: float) -> tuple[Array, Array]:
     usual = AIR.sample(DRAWS, rng=rng)
-    return DIMMING * usual, np.log(DIMMING * AIR.pdf(DIMMING * usual) / AIR.pdf(usual))
+    return dimming * usual, np.log(dimming * AIR.pdf(dimming * usual) / AIR.pdf(usual))
 
 
 def faded_formula(rng: np.random.Generator, snr_db: float) -> Draws:
-    fades, log_weights = deep_fades(rng)
+    fades, log_weights = deep_fades(rng, 0.03)
     return QAM.ber_awgn(snr_db + 10 * np.log10(fades)), log_weights
 
 
 def faded_frames(rng: np.random.Generator, snr_db: float) -> Draws:
-    fades, log_weights = deep_fades(rng)
+    fades, log_weights = deep_fades(rng, 0.059)
     sent, h = rng.integers(QAM.order, size=(DRAWS, LINK.n_data)), np.sqrt(fades)[:, None]
     x = LINK.modulate(QAM.modulate(sent))
     y = noise.awgn(h * x, noise_var=10 ** (-snr_db / 10) / 4, rng=rng)

@@ -25,24 +25,23 @@ def qam_in_wider_noise(rng, width=4, size=10_000):
     return np.bitwise_count(sent ^ QAM.demodulate(y)) / 4, log_weights
 
 
-def deep_fades(rng, size):
-    """The wider of the two Gamma factors is scaled down, which gives the weight in closed form."""
-    factor = rng.gamma(6, 0.03 / 6, size)
-    return factor * rng.gamma(8, 1 / 8, size), 6 * np.log(0.03) + 6 * factor * (1 / 0.03 - 1)
+def deep_fades(rng, size, dimming):
+    usual = AIR.sample(size, rng=rng)
+    return dimming * usual, np.log(dimming * AIR.pdf(dimming * usual) / AIR.pdf(usual))
 
 
 def faded_formula(rng):
-    fades, log_weights = deep_fades(rng, 500)
+    fades, log_weights = deep_fades(rng, 500, 0.03)
     return QAM.ber_awgn(FADED_DB + 10 * np.log10(fades)), log_weights
 
 
-def faded_frames(rng, size=5000):
-    usual, link = AIR.sample(size, rng=rng), ofdm.Aco(16)
-    sent, h = rng.integers(16, size=(size, link.n_data)), np.sqrt(0.025 * usual)[:, None]
+def faded_frames(rng, size=2000):
+    (fades, log_weights), link = deep_fades(rng, size, 0.047), ofdm.Aco(64)
+    sent, h = rng.integers(16, size=(size, link.n_data)), np.sqrt(fades)[:, None]
     x = link.modulate(QAM.modulate(sent))
     y = noise.awgn(h * x, noise_var=10 ** (-FADED_DB / 10) / 4, rng=rng)
     wrong = np.bitwise_count(sent ^ QAM.demodulate(link.demodulate(y / h)))
-    return wrong.mean(axis=1) / 4, np.log(0.025 * AIR.pdf(0.025 * usual) / AIR.pdf(usual))
+    return wrong.mean(axis=1) / 4, log_weights
 
 
 def faded_ber(snr_db):
@@ -106,14 +105,17 @@ def test_running_sums_match_the_plain_formulas():
 
     result = montecarlo.importance_rate(trial, max_trials=1000)
     terms = np.array(terms)
-    assert result.draws == len(terms) and result.converged
+    assert result.draws == len(terms)
+    assert result.converged
     assert result.rate == pytest.approx(terms.mean(), rel=1e-12, abs=0)
     assert result.effective_draws == pytest.approx(terms.sum() ** 2 / (terms @ terms))
     assert np.ptp(result.interval) == pytest.approx(2 * 1.96 * stats.sem(terms), rel=0.03, abs=0)
 
 
 def test_a_rate_whose_square_underflows():
-    result = montecarlo.importance_rate(partial(tail, margin=30, shift=30), precision=0.03)
+    result = montecarlo.importance_rate(
+        partial(tail, margin=30, shift=30, size=10_000), precision=0.03
+    )
     assert result.rate == pytest.approx(stats.norm.sf(30), rel=0.06, abs=0)
 
 
@@ -124,7 +126,8 @@ def test_a_seed_repeats():
 
 def test_equal_terms_need_a_hundred_draws():
     result = montecarlo.conditional_rate(lambda rng: [1e-9])
-    assert result.draws == 100 and result.rate == pytest.approx(1e-9, abs=0)
+    assert result.draws == 100
+    assert result.rate == pytest.approx(1e-9, rel=1e-12, abs=0)
 
 
 def test_impossible_draws_count_as_zero():
@@ -142,7 +145,8 @@ def test_no_errors_warns_and_bounds_nothing():
 def test_a_few_dominant_weights_warn(seed):
     with pytest.warns(RuntimeWarning, match="proposal"):
         result = montecarlo.importance_rate(partial(tail, shift=12), seed)
-    assert result.effective_draws < 10 and not result.converged
+    assert result.effective_draws < 10
+    assert not result.converged
 
 
 def test_conditioning_on_rare_fades_warns():

@@ -208,8 +208,10 @@ def test_threshold_and_count_keep_the_strongest_in_order_of_delay():
 def test_links_from_arrivals_share_delays_but_not_doppler(rng):
     arrivals = ImpulseResponse([3.01, 3.0], [1j, 2])
     paths = acoustic.paths_from_arrivals(acoustic.LAKE_FRAME, arrivals, 3, rng=rng, first_delay=2)
-    assert np.allclose(paths.delays, [2, 42]) and np.allclose(paths.powers, [0.8, 0.2])
-    assert len(np.unique(paths.doppler)) == 6 and np.abs(paths.doppler).max() <= 5e-5
+    assert np.allclose(paths.delays, [2, 42])
+    assert np.allclose(paths.powers, [0.8, 0.2])
+    assert len(np.unique(paths.doppler)) == 6
+    assert np.abs(paths.doppler).max() <= 5e-5
     with pytest.warns(UserWarning, match="later than the prefix of 59"):
         acoustic.paths_from_arrivals(FRAME, ImpulseResponse([0, 0.02], [1j, 1]), rng=rng)
 
@@ -223,7 +225,7 @@ def test_links_from_arrivals_share_delays_but_not_doppler(rng):
         ("grazing_deg", lambda _: MUD.reflection(91, water_speed_m_s=1500)),
         ("source_depth_m", lambda _: acoustic.image_arrivals(**LAKE | {"source_depth_m": 60})),
         ("bottom", lambda _: acoustic.image_arrivals(**LAKE | {"bottom": "mud"})),
-        ("floor_db", lambda _: acoustic.image_arrivals(**LAKE | {"range_m": 1e9})),
+        ("floor_db", lambda _: acoustic.image_arrivals(**LAKE | {"floor_db": 1e4})),
         ("prefix", lambda _: replace(FRAME, prefix=58.6)),
         ("max_doppler", lambda _: replace(FRAME, max_doppler=2)),
         ("powers", lambda _: acoustic.Paths([0], 0, -1)),
