@@ -22,6 +22,9 @@ parts:
   - caption: Light under water
     chapters:
       - file: chapters/13-photon-transport
+  - caption: Sound under water
+    chapters:
+      - file: chapters/17-acoustic-channel
   - caption: Findings
     chapters:
       - file: book/results

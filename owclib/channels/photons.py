@@ -18,7 +18,7 @@ from owclib._workers import Workers, interrupted, run_in_order
 from owclib.channels import _walk
 from owclib.channels._field import LightField, Measured, ring_edges, standard_error
 from owclib.channels._phase import FournierForand, HenyeyGreenstein, PhaseFunction, PhaseTable
-from owclib.channels._water import WATERS, Link, Water
+from owclib.channels._water_optics import WATERS, Link, Water
 
 __all__ = [
     "WATERS",
