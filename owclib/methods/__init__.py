@@ -1,5 +1,15 @@
 """One module for each method of the book."""
 
-from owclib.methods import amplitude, eglim, glim, mimo, papr, positioning, sinema
+from owclib.methods import amplitude, eglim, focusing, glim, map_em, mimo, papr, positioning, sinema
 
-__all__ = ["amplitude", "eglim", "glim", "mimo", "papr", "positioning", "sinema"]
+__all__ = [
+    "amplitude",
+    "eglim",
+    "focusing",
+    "glim",
+    "map_em",
+    "mimo",
+    "papr",
+    "positioning",
+    "sinema",
+]
