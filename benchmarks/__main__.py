@@ -1,6 +1,6 @@
 """Runs the benchmarks of the library."""
 
-from benchmarks import flipping, room, sinema, speed
+from benchmarks import alamouti, flipping, room, sinema, speed
 
-for benchmark in (speed, room, sinema, flipping):
+for benchmark in (speed, room, sinema, flipping, alamouti):
     benchmark.main()

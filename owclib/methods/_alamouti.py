@@ -15,6 +15,12 @@ from owclib._types import Complex, Integers, Real, Signal
 from owclib.modulation import Constellation
 
 
+def check_flag(name: str, value: object) -> None:
+    """Check that `value` is True or False."""
+    if not isinstance(value, bool | np.bool_):
+        raise ValueError(f"{name} must be True or False, got {value!r}")
+
+
 def check_qam(name: str, constellation: object) -> None:
     """Check that `constellation` is a QAM."""
     if not isinstance(constellation, Constellation) or not np.iscomplexobj(constellation.points):

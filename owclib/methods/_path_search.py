@@ -10,7 +10,7 @@ from scipy import fft
 
 from owclib import _checks
 from owclib._types import Complex, Real
-from owclib.methods._alamouti import complex_array
+from owclib.methods._alamouti import check_flag, complex_array
 from owclib.methods._tracks import Comb, TrackFit
 
 _DRIFT_STEP = 0.5  # samples over a frame, between one Doppler scale of the search and the next
@@ -165,6 +165,7 @@ def estimate_paths(
     oversampling = _checks.integer("oversampling", oversampling, least=1, most=256)
     if _checks.number("max_doppler", max_doppler, least=0) > _MAX_DOPPLER:
         raise ValueError(f"max_doppler must be a scale of at most 0.01, got {max_doppler}")
+    check_flag("off_grid", off_grid)
     response = complex_array("H", H)
     if response.ndim < 2 or response.shape[-1] != comb.size or not response.size:
         raise ValueError(f"H must have shape (..., n_symbols, {comb.size}), got {response.shape}")

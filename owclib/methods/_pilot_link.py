@@ -18,12 +18,6 @@ from owclib.noise import awgn, noise_var_from_esn0
 _QPSK = qam(4)
 
 
-def check_flag(name: str, value: object) -> None:
-    """Check that `value` is True or False."""
-    if not isinstance(value, bool | np.bool_):
-        raise ValueError(f"{name} must be True or False, got {value!r}")
-
-
 @dataclass(frozen=True)
 class PilotLink:
     """The base of `map_em.Link`, which documents the fields."""
@@ -43,7 +37,7 @@ class PilotLink:
         if self.frame.n_fft % 2 or self.frame.n_fft < 8:
             raise ValueError(f"frame.n_fft must be even and >= 8, got {self.frame.n_fft}")
         _checks.integer("pilot_spacing", self.pilot_spacing, least=2, most=self._n_pairs)
-        check_flag("edge_pilot", self.edge_pilot)
+        _alamouti.check_flag("edge_pilot", self.edge_pilot)
         _checks.integer("max_delay", self._max_delay, least=1, most=self.frame.prefix)
 
     def _warn_if_sparse(self) -> None:

@@ -15,7 +15,6 @@ from owclib import _checks
 from owclib._types import Complex, Integers
 from owclib.methods import _alamouti, map_em
 from owclib.methods._path_search import PathEstimate, estimate_paths, legendre_basis
-from owclib.methods._pilot_link import check_flag
 
 __all__ = ["Link", "PathEstimate", "estimate_paths", "legendre_basis"]
 
@@ -63,7 +62,7 @@ class Link(map_em.Link):
         _checks.integer("n_paths", self.n_paths, least=1, most=self._n_pairs - 1)
         if self.n_terms is not None:
             _checks.integer("n_terms", self.n_terms, least=1, most=self.frame.n_symbols)
-        check_flag("joint", self.joint)
+        _alamouti.check_flag("joint", self.joint)
         _checks.integer("refit_rounds", self.refit_rounds, least=0)
 
     def find_paths(self, H: ArrayLike) -> PathEstimate:

@@ -25,7 +25,7 @@ from owclib import _checks
 from owclib._types import Complex, Integers, Real
 from owclib.channels import acoustic
 from owclib.methods import _alamouti, _soft_symbols
-from owclib.methods._pilot_link import PilotLink, check_flag
+from owclib.methods._pilot_link import PilotLink
 from owclib.methods._soft_symbols import symbol_moments
 from owclib.modulation import bit_errors
 from owclib.noise import noise_var_from_esn0
@@ -99,7 +99,7 @@ class Link(PilotLink):
         super().__post_init__()
         _checks.positive("decay_s", self.decay_s)
         _checks.integer("iterations", self.iterations, least=0)
-        check_flag("pooled", self.pooled)
+        _alamouti.check_flag("pooled", self.pooled)
         self._warn_if_sparse()
 
     @property
@@ -207,7 +207,7 @@ class Link(PilotLink):
         idealised : bool
             Whether to give each odd carrier the gain of the even one below, as the paper assumes.
         """
-        check_flag("idealised", idealised)
+        _alamouti.check_flag("idealised", idealised)
         size = [_checks.integer("n_receivers", n_receivers, least=1), self.n_transmitters]
         if n_frames is not None:
             size.insert(0, _checks.integer("n_frames", n_frames, least=1))
