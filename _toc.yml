@@ -19,6 +19,10 @@ parts:
       - file: chapters/10-amplitude-coherent
       - file: chapters/11-blind-estimation
       - file: chapters/12-bit-flipping
+  - caption: Sound under water
+    chapters:
+      - file: chapters/18-alamouti-map-em
+      - file: chapters/19-delay-focusing
   - caption: Reference
     chapters:
       - file: book/notation
