@@ -21,6 +21,7 @@ parts:
       - file: chapters/12-bit-flipping
   - caption: Sound under water
     chapters:
+      - file: chapters/17-acoustic-channel
       - file: chapters/18-alamouti-map-em
       - file: chapters/19-delay-focusing
   - caption: Reference
