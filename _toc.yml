@@ -25,6 +25,8 @@ parts:
   - caption: Sound under water
     chapters:
       - file: chapters/17-acoustic-channel
+      - file: chapters/18-alamouti-map-em
+      - file: chapters/19-delay-focusing
   - caption: Findings
     chapters:
       - file: book/results
