@@ -25,8 +25,18 @@ parts:
       - file: chapters/14-fractional-sampling
       - file: chapters/15-sherman-morrison
       - file: chapters/16-adaptive-estimation
+  - caption: Sound under water
+    chapters:
+      - file: chapters/17-acoustic-channel
+      - file: chapters/18-alamouti-map-em
+      - file: chapters/19-delay-focusing
+  - caption: Findings
+    chapters:
+      - file: book/results
+      - file: book/errata
   - caption: Reference
     chapters:
       - file: book/notation
       - file: book/glossary
       - file: book/references
+      - file: book/library

@@ -1,6 +1,28 @@
 """Runs the benchmarks of the library."""
 
-from benchmarks import estimation, flipping, photons, readers, room, sinema, speed, workers
+from benchmarks import (
+    alamouti,
+    estimation,
+    flipping,
+    photons,
+    rare,
+    readers,
+    room,
+    sinema,
+    speed,
+    workers,
+)
 
-for benchmark in (speed, room, sinema, flipping, readers, photons, estimation, workers):
+for benchmark in (
+    speed,
+    room,
+    sinema,
+    flipping,
+    alamouti,
+    photons,
+    estimation,
+    rare,
+    readers,
+    workers,
+):
     benchmark.main()

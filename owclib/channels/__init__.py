@@ -1,5 +1,5 @@
 """Physical models of the channels."""
 
-from owclib.channels import indoor, photons, turbulence
+from owclib.channels import acoustic, indoor, photons, turbulence
 
-__all__ = ["indoor", "photons", "turbulence"]
+__all__ = ["acoustic", "indoor", "photons", "turbulence"]

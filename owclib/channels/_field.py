@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from owclib import _checks
 from owclib._intervals import Estimate
 from owclib._types import Real
-from owclib.channels._water import Link
+from owclib.channels._water_optics import Link
 from owclib.response import ImpulseResponse
 
 _INNER_RINGS = 20  # of equal width, under an aperture on the axis; further rings widen by 1/20
