@@ -27,6 +27,9 @@ parts:
       - file: chapters/17-acoustic-channel
       - file: chapters/18-alamouti-map-em
       - file: chapters/19-delay-focusing
+  - caption: Practice
+    chapters:
+      - file: chapters/20-your-own-channel
   - caption: Findings
     chapters:
       - file: book/results

@@ -16,6 +16,7 @@ from owclib.display._figures import Panel, add_line, add_points, add_rates, figu
 from owclib.display._html import blocks, table  # noqa: E402
 from owclib.display._improvements import Improvement, improvements  # noqa: E402
 from owclib.display._theme import COLORS, GREY  # noqa: E402
+from owclib.display._upload import upload  # noqa: E402
 
 __all__ = [
     "COLORS",
@@ -37,4 +38,5 @@ __all__ = [
     "run_size",
     "show",
     "table",
+    "upload",
 ]

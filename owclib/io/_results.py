@@ -7,7 +7,7 @@ from io import StringIO
 from numbers import Real as RealNumber
 
 from owclib.io._files import FilePath, check_path
-from owclib.montecarlo import ErrorRate, Estimate
+from owclib.montecarlo import ErrorRate, Estimate, RareRate
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
@@ -24,9 +24,10 @@ def _cell(value: object) -> object:
 def _expand(name: str, value: object) -> dict[str, object]:
     if isinstance(value, Estimate):
         return {name: value.value, f"{name}_low": value.low, f"{name}_high": value.high}
-    if isinstance(value, ErrorRate):
+    if isinstance(value, ErrorRate | RareRate):
         counts = asdict(value)
         low, high = counts.pop("interval")
+        counts.pop("rate", None)
         details = {"low": low, "high": high, **counts}
         return {name: value.rate} | {f"{name}_{key}": item for key, item in details.items()}
     return {name: value}
@@ -43,7 +44,7 @@ def write_results(
         The file to write.
     rows : iterable of dict
         One row each, with the seed and the parameters beside the result. An `Estimate` under the
-        key ``x`` fills the columns ``x``, ``x_low`` and ``x_high``. An `ErrorRate` adds its
+        key ``x`` fills the columns ``x``, ``x_low`` and ``x_high``. An error rate adds its
         counts, such as ``x_errors``. Text that starts like a formula gets an apostrophe first.
     overwrite : bool
         Whether to replace an existing file. By default that raises ``FileExistsError``.
