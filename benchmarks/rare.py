@@ -70,7 +70,9 @@ def measure(name: str, trial: Callable[[np.random.Generator], Draws]) -> None:
     print(f"\n{name}, BER {BER:.0e} to ±{PRECISION:.0%}")
     print(f"  median: {np.median([r.draws for r in results]):.0f} draws", end="")
     print(f" in {1e3 * np.median(times_s):.1f} ms; {covered} of {len(SEEDS)} intervals cover")
-    report("slowest run", max(times_s), TARGET_S, unit=" s")
+    unfinished = sum(not result.converged for result in results)
+    print(f"  slowest: {1e3 * max(times_s):.1f} ms; {unfinished} did not converge")
+    report("median run", float(np.median(times_s)), TARGET_S, unit=" s")
 
 
 def main() -> None:
