@@ -292,11 +292,14 @@ def test_ctrl_c_in_a_terminal_keeps_what_the_workers_counted(where, request, tmp
 def test_the_stop_button_of_a_notebook_shows_an_error_and_keeps_the_counts(tmp_path):
     flag = tmp_path / "running"
     with run_kernel() as kernel:
-        kernel.execute(ENDLESS.format(flag=str(flag), workers=1) + "result = run()")
-        kernel.execute("carried_on = True")
+        cells = ENDLESS.format(flag=str(flag), workers=1) + "result = run()", "carried_on = True"
+        requests, replies = [kernel.execute(cell) for cell in cells], {}
         wait_for(flag.exists)
         kernel.parent.interrupt_kernel()
-        stopped, queued = (kernel.get_shell_msg(timeout=PATIENCE_S)["content"] for _ in range(2))
+        while not replies.keys() >= set(requests):  # a slow start leaves other replies too
+            message = kernel.get_shell_msg(timeout=PATIENCE_S)
+            replies[message["parent_header"]["msg_id"]] = message["content"]
+        stopped, queued = (replies[request] for request in requests)
         assert (stopped["ename"], queued["status"]) == ("Interrupted", "aborted")
         assert "owclib.montecarlo.Interrupted.latest" in stopped["evalue"]
         source = "kept = montecarlo.Interrupted.latest\nassert kept.trials > 200"
