@@ -57,7 +57,7 @@ class Estimate:
         least, margin = sorted([self.value - self.low, self.high - self.value])
         if margin == 0:
             return format(self.value, spec)
-        if margin > 2.5 * least or math.isinf(margin):  # lopsided, so ± would mislead
+        if margin > 1.4 * least or math.isinf(margin):  # lopsided, so ± would mislead
             return f"{self.value:{spec}} ({self.low:{spec}} to {self.high:{spec}})"
         return f"{self.value:{spec}} ± {margin:{spec.lstrip('+')}}"
 

@@ -67,7 +67,8 @@ _NUMBER = """numbers => document.querySelectorAll('.owc-contents a').forEach(
 # What would be lost at the edge of the paper, or is taller than a page and so would be split.
 _MISFITS = """() => [...document.querySelectorAll('pre, table, div.math, .owc-figure')]
   .filter(node => node.getBoundingClientRect().right > 682 || node.offsetWidth && (
-    node.scrollWidth > node.clientWidth + 2 || node.matches('.owc-figure') && node.offsetHeight > 975))
+    node.scrollWidth > node.clientWidth + 2
+    || node.matches('.owc-figure') && node.offsetHeight > 975))
   .map(node => node.closest('article').id + node.textContent.slice(0, 60))"""
 
 

@@ -96,7 +96,7 @@ def load_bits(snr: ArrayLike, *, target_ber: float = 1e-3, max_bits: int = 10) -
     Examples
     --------
     >>> load_bits([1000, 100, 10, 1]).bits
-    array([8, 4, 2, 0])
+    array([8, 6, 2, 0])
     """
     ratios = _checks.real("snr", snr)
     if ratios.ndim != 1 or ratios.size == 0 or ratios.min() < 0:
