@@ -19,13 +19,21 @@ parts:
       - file: chapters/10-amplitude-coherent
       - file: chapters/11-blind-estimation
       - file: chapters/12-bit-flipping
+  - caption: Light under water
+    chapters:
+      - file: chapters/13-photon-transport
   - caption: Sound under water
     chapters:
       - file: chapters/17-acoustic-channel
       - file: chapters/18-alamouti-map-em
       - file: chapters/19-delay-focusing
+  - caption: Findings
+    chapters:
+      - file: book/results
+      - file: book/errata
   - caption: Reference
     chapters:
       - file: book/notation
       - file: book/glossary
       - file: book/references
+      - file: book/library

@@ -9,7 +9,12 @@ from owclib.channels._fading import (
 )
 from owclib.channels._frame import LAKE_FRAME, SIMULATION_FRAME, Frame
 from owclib.channels._paths import Paths, paths_from_arrivals, random_paths, significant_paths
-from owclib.channels._water import Bottom, absorption_db_per_km, image_arrivals, sound_speed_m_s
+from owclib.channels._water_acoustics import (
+    Bottom,
+    absorption_db_per_km,
+    image_arrivals,
+    sound_speed_m_s,
+)
 
 __all__ = [
     "LAKE_FRAME",
