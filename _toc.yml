@@ -22,6 +22,9 @@ parts:
   - caption: Light under water
     chapters:
       - file: chapters/13-photon-transport
+      - file: chapters/14-fractional-sampling
+      - file: chapters/15-sherman-morrison
+      - file: chapters/16-adaptive-estimation
   - caption: Sound under water
     chapters:
       - file: chapters/17-acoustic-channel

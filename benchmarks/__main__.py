@@ -1,6 +1,28 @@
 """Runs the benchmarks of the library."""
 
-from benchmarks import alamouti, flipping, photons, rare, readers, room, sinema, speed, workers
+from benchmarks import (
+    alamouti,
+    estimation,
+    flipping,
+    photons,
+    rare,
+    readers,
+    room,
+    sinema,
+    speed,
+    workers,
+)
 
-for benchmark in (speed, room, sinema, flipping, alamouti, photons, rare, readers, workers):
+for benchmark in (
+    speed,
+    room,
+    sinema,
+    flipping,
+    alamouti,
+    estimation,
+    photons,
+    rare,
+    readers,
+    workers,
+):
     benchmark.main()

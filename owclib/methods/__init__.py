@@ -1,9 +1,11 @@
 """One module for each method of the book."""
 
 from owclib.methods import (
+    adaptive,
     amplitude,
     eglim,
     focusing,
+    fractional,
     glim,
     loading,
     map_em,
@@ -11,12 +13,15 @@ from owclib.methods import (
     papr,
     positioning,
     sinema,
+    smf,
 )
 
 __all__ = [
+    "adaptive",
     "amplitude",
     "eglim",
     "focusing",
+    "fractional",
     "glim",
     "loading",
     "map_em",
@@ -24,4 +29,5 @@ __all__ = [
     "papr",
     "positioning",
     "sinema",
+    "smf",
 ]
