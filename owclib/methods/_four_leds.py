@@ -1,6 +1,7 @@
 """What every four-LED scheme shares: its interface, its SNR and the pairs of LEDs."""
 
 from abc import ABC, abstractmethod
+from functools import lru_cache
 from typing import Protocol
 
 import numpy as np
@@ -38,10 +39,18 @@ def check_received(y: ArrayLike, H: ArrayLike) -> tuple[Real, Real]:
 
 
 def inverse(H: Real) -> Real:
-    """The zero-forcing matrix, shape (4, n_photodiodes)."""
+    """The zero-forcing matrix, shape (4, n_photodiodes). It is read-only."""
+    return _inverse(H.tobytes())
+
+
+@lru_cache(maxsize=4)
+def _inverse(gains: bytes) -> Real:
+    """A simulation inverts one matrix thousands of times. A cache can hash its bytes."""
+    H = np.frombuffer(gains).reshape(-1, N_LEDS)
     solution, _, rank, _ = np.linalg.lstsq(H, np.eye(len(H)))
     if rank < N_LEDS:
         raise ValueError(f"H must have rank {N_LEDS} for zero-forcing, got rank {rank}")
+    solution.flags.writeable = False
     return np.asarray(solution, float)
 
 

@@ -49,11 +49,20 @@ def _closed_form(a: Real, b: Real, rho: float) -> tuple[Real, Real, Real]:
     a, b = np.where(np.abs(a) < 1e-100, 1e-100, a), np.where(np.abs(b) < 1e-100, 1e-100, b)
     spread = np.sqrt(1 - rho**2)
     past_b, past_a = (b - rho * a) / spread, (a - rho * b) / spread
-    mass = (ndtr(-a) + ndtr(-b) - ((a < 0) != (b < 0))) / 2
-    mass -= owens_t(a, past_b / a) + owens_t(b, past_a / b)
+    mass = _owen_term(a, past_b) + _owen_term(b, past_a) - ((a < 0) != (b < 0)) / 2
     edge_a = np.exp(-(a**2) / 2 - _LOG_SQRT_2PI) * ndtr(-past_b)
     edge_b = np.exp(-(b**2) / 2 - _LOG_SQRT_2PI) * ndtr(-past_a)
     return mass, edge_a, edge_b
+
+
+def _owen_term(limit: Real, past: Real) -> Real:
+    """Q(limit) / 2 - T(limit, past / limit), calling the slow T only near the corner."""
+    tail = ndtr(-np.abs(limit))
+    t = np.copysign(tail / 2, past * limit)  # T at an infinite slope, right to 1e-16 elsewhere
+    near = np.flatnonzero(limit**2 + past**2 < _FAR_INSIDE**2)
+    t[near] = owens_t(limit[near], past[near] / limit[near])
+    term: Real = np.where(limit < 0, 1 - tail, tail) / 2 - t
+    return term
 
 
 def _by_quadrature(a: Real, b: Real, rho: float) -> tuple[Real, Real]:

@@ -123,9 +123,12 @@ class VBlastAco(_PerSubcarrier):
 def _nearest(matched: Real, H: Real, candidates: Real) -> Real:
     """The candidate s that minimises |Y - H s|², given ``matched = H.T Y`` of shape (..., 4)."""
     half_energy = np.sum((candidates @ H.T) ** 2, axis=1) / 2
-    rows = matched.reshape(-1, N_LEDS)
+    # A fifth column of ones lets the product subtract the energies too, which saves a pass.
+    weights = np.vstack([candidates.T, -half_energy])
+    rows = np.ones((matched.size // N_LEDS, N_LEDS + 1))
+    rows[:, :N_LEDS] = matched.reshape(-1, N_LEDS)
     blocks = np.array_split(rows, 1 + len(rows) * len(candidates) // _SEARCH_BLOCK)
-    best = np.concatenate([(block @ candidates.T - half_energy).argmax(axis=1) for block in blocks])
+    best = np.concatenate([(block @ weights).argmax(axis=1) for block in blocks])
     nearest: Real = candidates[best].reshape(matched.shape)
     return nearest
 
