@@ -12,6 +12,8 @@ ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = SCRIPTS / ("python.exe" if os.name == "nt" else "python")
+BUILT = ROOT / "_build" / ".doctrees" / "succeeded"
+ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
 def run(*arguments: "str | Path", **variables: str) -> None:
@@ -67,19 +69,46 @@ def book(chapter: "Path | None" = None, paper_size: bool = False) -> None:
         shutil.rmtree(parent / "_build" / stale, ignore_errors=True)
     command = ("-c", "from jupyter_book.cli.main import main; main()", "build", ".")
     run(*command, "--all", "-W", "-n", "--keep-going", "-q", "--path-output", parent, **variables)
+    if not chapter:
+        BUILT.touch()
     page = chapter.with_suffix(".html") if chapter else "index.html"
     print(f"\nOpen {(parent / '_build' / 'html' / page).as_uri()}")
 
 
-def test() -> None:
-    """Run every check: lint, types, unit tests, notebooks, the strict build and the browser."""
+def test(release: bool = False) -> None:
+    """Run every check: lint, types, spelling, unit tests, notebooks, the build and the browser."""
     run("-m", "ruff", "check")
     run("-m", "ruff", "format", "--check")
     run("-m", "mypy")
-    run("-m", "pytest", "-q", "--ignore", "tests/site")
-    run("-m", "pytest", "-q", "--nbval-lax", "--nbval-current-env", *notebooks(), OWCLIB_SWEEP="1")
+    run("-m", "codespell_lib")
+    workflow = ".github/workflows/book.yml"
+    run("-m", "check_jsonschema", "--builtin-schema", "vendor.github-workflows", workflow)
+    # A file stays on one worker, because a notebook's cells depend on one another.
+    pytest = ("-m", "pytest", "-q", "-n", "auto", "--maxprocesses", "4", "--dist", "loadfile")
+    run(*pytest, "--ignore", "tests/site", "--ignore", "tests/release", **ONE_THREAD)
+    nbval = ("--nbval-lax", "--nbval-current-env")
+    run(*pytest, *nbval, *notebooks(), OWCLIB_SWEEP="1", **ONE_THREAD)
     book()
-    run("-m", "pytest", "-q", "tests/site")
+    run(*pytest, "--dist", "load", "tests/site")
+    if release:
+        course()
+        pdf()
+        run("-m", "pytest", "-q", "tests/release", **ONE_THREAD)
+
+
+def is_built() -> bool:
+    """Whether the last whole build succeeded, and came after the last change."""
+    folders = (ROOT / name for name in ("book", "chapters", "owclib"))
+    sources = [*ROOT.glob("_*.yml"), *(path for folder in folders for path in folder.rglob("*.*"))]
+    changed = max(path.stat().st_mtime for path in sources if path.suffix != ".pyc")
+    return BUILT.exists() and BUILT.stat().st_mtime > changed
+
+
+def pdf() -> None:
+    """Print the whole book to _build/book.pdf, building it first if need be."""
+    if not is_built():
+        book()
+    run("-m", "tools.pdf")
 
 
 def course() -> None:
@@ -102,7 +131,7 @@ def bench(budgets: bool = False) -> None:
     else:
         run("-m", "pip", "install", "--quiet", "-c", "requirements.txt", "-e", ".[bench]")
         # One thread, so that process time is the time of one core.
-        run("-m", "benchmarks", OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+        run("-m", "benchmarks", **ONE_THREAD)
 
 
 def sync(chapter: "Path | None" = None) -> None:
@@ -116,12 +145,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     commands = parser.add_subparsers(required=True, metavar="command")
     parsers = {}
-    for task in (book, test, lab, course, bench, sync):
+    for task in (book, test, lab, course, pdf, bench, sync):
         parsers[task.__name__] = commands.add_parser(task.__name__, help=task.__doc__)
         parsers[task.__name__].set_defaults(task=task)
     for name in ("book", "sync"):
         parsers[name].add_argument("chapter", nargs="?", type=find_notebook, help="such as 05")
     parsers["book"].add_argument("--paper-size", action="store_true", help="long Monte Carlo runs")
+    parsers["test"].add_argument("--release", action="store_true", help="also the slow checks")
     parsers["bench"].add_argument("--budgets", action="store_true", help="time the book instead")
     options = vars(parser.parse_args())
     try:

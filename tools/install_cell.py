@@ -1,5 +1,6 @@
 """Writes each notebook's first cell, which installs owclib on Colab or says how to install it."""
 
+import json
 import os
 import sys
 from pathlib import Path
@@ -42,7 +43,7 @@ def source(url: str, branch: str) -> str:
     """The cell for a repository, or for none if `url` is empty."""
     if not url:
         return _WITHOUT_ADDRESS
-    return _WITH_ADDRESS.format(address=repr(f"git+{url}@{branch}"))
+    return _WITH_ADDRESS.format(address=json.dumps(f"git+{url}@{branch}"))
 
 
 def main(paths: list[Path]) -> None:

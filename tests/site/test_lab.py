@@ -1,4 +1,4 @@
-"""An explorer under a real kernel, in JupyterLab."""
+"""An explorer and an upload under a real kernel, in JupyterLab."""
 
 import json
 import os
@@ -22,18 +22,28 @@ SETTINGS = [
     "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
     "--LabApp.extension_manager=readonly",
 ]
+ADDED = """
+from owclib import io
+from owclib.display import show, upload
+
+def report(path):
+    print(path.name, "has a gain of", io.read_cir(path).dc_gain)
+    show(four_lamps("far apart", 20), "A figure for the file")
+
+show(four_lamps("far apart", 20), "A still figure")
+upload(report)
+"""
 IDLE = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
 
 
 @pytest.fixture
 def lab_url(browser, root, tmp_path):
-    """The welcome notebook, alone in an empty folder, with a plain figure added."""
+    """The welcome notebook, alone in an empty folder, with a plain figure and an upload added."""
     folder, runtime = tmp_path / "notebooks", tmp_path / "runtime"
     folder.mkdir()
     path = shutil.copy(root / "book/welcome.ipynb", folder)
     notebook = nbformat.read(path, 4)
-    source = "from owclib.display import show\nshow(four_lamps('far apart', 20), 'A still figure')"
-    notebook.cells.insert(4, nbformat.v4.new_code_cell(source))
+    notebook.cells.insert(4, nbformat.v4.new_code_cell(ADDED))
     nbformat.write(notebook, path)
 
     token = secrets.token_hex()
@@ -54,11 +64,16 @@ def lab_url(browser, root, tmp_path):
             lab.terminate()
 
 
-def test_a_slider_redraws_its_figure(lab_url, visit):
-    page = visit(lab_url, height=2400, strict=False)
+def run_all(lab_url, visit):
+    page = visit(lab_url, height=3000, strict=False)
     page.wait_for_function(IDLE, timeout=120_000)
     page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
-    explorer = page.locator(".widget-vbox")
+    return page
+
+
+def test_a_slider_redraws_its_figure(lab_url, visit):
+    page = run_all(lab_url, visit)
+    explorer = page.locator(".widget-vbox").first
     line = explorer.locator(".js-line").first
     expect(line).to_be_attached(timeout=120_000)
     expect(page.locator(".js-plotly-plot")).to_have_count(2, timeout=60_000)
@@ -68,4 +83,18 @@ def test_a_slider_redraws_its_figure(lab_url, visit):
     expect(explorer.locator(".widget-readout")).to_have_text("5 dB", timeout=60_000)
     expect(line).not_to_have_attribute("d", before, timeout=60_000)
     expect(explorer).not_to_contain_text("Wrong bits: 0 ", timeout=60_000)
+    page.close()
+
+
+def test_an_upload_is_handed_over_and_a_bad_file_gives_a_message(lab_url, visit):
+    page = run_all(lab_url, visit)
+    for name, content, shown in [
+        ("good.csv", b"t (ns),h\n1,0.5\n2,0.25\n", "good.csv has a gain of 0.75"),
+        ("<u>bad.csv", b"1,0.5\n2,0.25\n", "<u>bad.csv: column 0 gives no unit of time"),
+    ]:
+        with page.expect_file_chooser(timeout=120_000) as chooser:
+            page.locator(".widget-upload").click(timeout=120_000)
+        chooser.value.set_files({"name": name, "mimeType": "text/csv", "buffer": content})
+        expect(page.locator(".widget-output")).to_contain_text(shown, timeout=60_000)
+        expect(page.locator(".widget-output .js-plotly-plot")).to_have_count(name == "good.csv")
     page.close()

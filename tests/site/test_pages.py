@@ -7,6 +7,7 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tools.browser import wait_until_drawn
@@ -18,9 +19,19 @@ MARKS = ".js-line, .point, .textpoint, .hm image, .contourlevel, .gl-container c
 TRACES = "plot => JSON.stringify(plot.data)"
 
 
+def check_access(page):
+    """No serious or critical violation in the article. The frame around it is the theme's."""
+    page.evaluate("document.querySelectorAll('.bd-article details').forEach(d => d.open = true)")
+    page.evaluate("Promise.all(document.getAnimations().map(animation => animation.finished))")
+    found = Axe().run(page, context=".bd-article").response["violations"]
+    serious = [v for v in found if v["impact"] in ("serious", "critical")]
+    assert [(v["id"], v["nodes"][0]["html"][:200]) for v in serious] == []
+
+
 @pytest.mark.parametrize("name", PAGES)
-def test_figures_draw_and_every_control_changes_its_figure(name, site, visit):
+def test_maths_and_figures_draw_and_every_control_changes_its_figure(name, site, visit):
     page = visit((site / f"{name}.html").as_uri())
+    check_maths(page)
     figures = page.locator(".owc-figure").all()
     assert figures or not name.startswith("chapters/")
     for figure in figures:
@@ -40,11 +51,14 @@ def test_figures_draw_and_every_control_changes_its_figure(name, site, visit):
             assert ends[0] != ends[1], f"{control.get_attribute('aria-label')}: {caption}"
             is_menu = control.get_attribute("type") is None
             (control.select_option if is_menu else control.fill)(start)
+    check_access(page)
+    too_wide = (
+        "cells => cells.filter(c => c.scrollWidth > c.clientWidth + 2).map(c => c.textContent)"
+    )
+    assert page.locator(".cell_input pre").evaluate_all(too_wide) == []
 
 
-@pytest.mark.parametrize("name", PAGES)
-def test_maths_is_typeset(name, site, visit):
-    page = visit((site / f"{name}.html").as_uri())
+def check_maths(page):
     page.evaluate("window.MathJax?.startup?.promise")
     assert page.locator(".math:not(:has(mjx-container))").all_text_contents() == []
     assert page.locator("mjx-container :is([fill=red], [data-mjx-error])").count() == 0
@@ -63,6 +77,7 @@ def test_fits_a_phone_in_the_dark_theme(name, site, visit):
         assert 280 < box["width"] <= 390 - box["x"]
         assert figure.locator(".owc-plot").evaluate("p => p._fullLayout.font.color") != "#222832"
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    check_access(page)
 
 
 def test_works_under_a_sub_path_and_search_finds_a_chapter(site, visit):

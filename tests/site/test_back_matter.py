@@ -1,0 +1,43 @@
+"""The pages that are gathered from the chapters."""
+
+import re
+
+import pytest
+
+
+def read(site, pattern):
+    return "".join(path.read_text("utf-8") for path in sorted(site.glob(pattern)))
+
+
+def rows(html, kind):
+    tables = re.findall(rf'<div class="owc-table owc-{kind} .*?<tbody>(.*?)</tbody>', html, re.S)
+    found = re.findall(r"<tr>.*?</tr>", "".join(tables), re.S)
+    return sorted(re.sub(r' <small><a href="[^"]*">evidence</a></small>', "", row) for row in found)
+
+
+@pytest.mark.parametrize("kind", ["claims", "improvements"])
+def test_the_results_hold_every_row_of_the_chapters_once(kind, site):
+    in_chapters = rows(read(site, "chapters/*.html"), kind)
+    assert len(in_chapters) > 20
+    assert rows(read(site, "book/results.html"), kind) == in_chapters
+
+
+def test_the_verdicts_add_up(site):
+    html = read(site, "book/results.html")
+    counts = [int(re.findall(r">(\d+)<", row)[0]) for row in rows(html, "counts")]
+    assert sum(counts) == len(rows(html, "claims"))
+
+
+def test_the_errata_hold_every_box(site):
+    boxes = [read(site, p).count('class="erratum') for p in ("chapters/*.html", "book/errata.html")]
+    assert boxes[0] == boxes[1] > 10
+
+
+@pytest.mark.parametrize("name", ["results", "errata"])
+def test_links_to_the_chapters_arrive(name, site):
+    links = set(
+        re.findall(r'href="\.\./(chapters/[^"#]+)#([^"]+)"', read(site, f"book/{name}.html"))
+    )
+    assert links
+    for page, anchor in links:
+        assert f'id="{anchor}"' in read(site, page), f"{page}#{anchor}"
