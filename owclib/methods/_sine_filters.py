@@ -1,8 +1,10 @@
 """The linear filters that take one window of Sine-MA to its gains and symbols."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from scipy.linalg import blas, lapack
 
 from owclib._types import Integers, Real
 from owclib.methods._sine_code import codewords
@@ -12,16 +14,48 @@ from owclib.methods._sine_code import codewords
 MAX_CONDITION = 1e7
 
 
+class _Factors:
+    """The QR factors of a wide matrix's transpose. One set gives both its rank and its duals."""
+
+    def __init__(self, rows: Real) -> None:
+        self._work = 32 * len(rows)  # room for LAPACK to work in blocks
+        self._packed, self._scales, *_ = lapack.dgeqrf(rows.T, lwork=self._work)
+        self._r: Real = np.triu(self._packed[: len(rows)])
+
+    @cached_property
+    def _r_inverse(self) -> Real:
+        inverse: Real = lapack.dtrtri(self._r)[0]
+        return inverse
+
+    def have_full_rank(self) -> bool:
+        """Whether the condition number is below the limit. Two cheap bounds mostly settle it."""
+        diagonal = np.abs(self._r.diagonal())  # lies between the extreme singular values
+        if diagonal.max() >= MAX_CONDITION * diagonal.min():
+            return False
+        # A Frobenius norm is at least the largest singular value.
+        if lapack.dlange("F", self._r) * lapack.dlange("F", self._r_inverse) < MAX_CONDITION:
+            return True
+        values = np.linalg.svd(self._r, compute_uv=False)
+        return bool(values[0] < MAX_CONDITION * values[-1])
+
+    def duals(self) -> Real:
+        """For each row, the shortest filter that answers 1 to it and 0 to all others."""
+        q = lapack.dorgqr(self._packed, self._scales, lwork=self._work)[0]
+        columns: Real = blas.dtrmm(1.0, self._r_inverse, q, side=1, trans_a=1, overwrite_b=1)
+        return columns.T
+
+
 @dataclass(frozen=True, eq=False)
 class Window:
     """A window whose coding matrix has full rank.
 
     Each LED has an entry in `pieces`, of shape (2, γ, n_chips): the part of each of its two
-    codewords that each of its γ symbols puts into the window.
+    codewords that each of its γ symbols puts into the window. `factors` are those of the matrix.
     """
 
     shift: int
     pieces: list[Real]
+    factors: _Factors
 
 
 def _pieces(words: Real, lags: Integers, window: int) -> list[Real]:
@@ -51,29 +85,27 @@ def find_window(length: int, lags: Integers, window: int) -> Window:
         if np.any((shifted == 1) | (shifted == length - 1)):
             continue
         pieces = _pieces(words, shifted, window)
-        values = np.linalg.svd(_stack(pieces), compute_uv=False)
-        if values[0] < MAX_CONDITION * values[-1]:
-            return Window(shift, pieces)
+        factors = _Factors(_stack(pieces))
+        if factors.have_full_rank():
+            return Window(shift, pieces, factors)
     raise ValueError(
         f"lags must give a coding matrix with a condition number below {MAX_CONDITION:g} at some "
         f"shift, got {lags.tolist()} for length={length}, window={window}: use a greater length"
     )
 
 
-def _duals(blocks: list[Real]) -> list[Real]:
-    """For each row of each block, the shortest filter that answers 1 to it and 0 to all others."""
-    q, r = np.linalg.qr(_stack(blocks).T)
-    duals = np.linalg.solve(r, q.T)
+def _duals(blocks: list[Real], factors: _Factors) -> list[Real]:
+    """The duals of the stacked blocks, in the shapes of the blocks."""
     ends = np.cumsum([block[..., 0].size for block in blocks])
-    parts = np.split(duals, ends)[:-1]
+    parts = np.split(factors.duals(), ends)[:-1]
     return [part.reshape(block.shape) for part, block in zip(parts, blocks, strict=True)]
 
 
 def _least_noise(estimators: Real) -> Real:
     """MNE: the shortest combination of the rows whose weights add up to 1. It equals (19)."""
-    q, r = np.linalg.qr(estimators.T)
-    z = np.linalg.solve(r.T, np.ones(len(r)))
-    combination: Real = q @ z / (z @ z)
+    # With the rows in B, the sum of their duals is 1ᵀ(BBᵀ)⁻¹B, and its squared length 1ᵀ(BBᵀ)⁻¹1.
+    total = _Factors(estimators).duals().sum(axis=0)
+    combination: Real = total / (total @ total)
     return combination
 
 
@@ -84,15 +116,16 @@ def _inverse_variance(estimators: Real) -> Real:
     return combination
 
 
-def filters(pieces: list[Real], estimator: str) -> tuple[Real, Real]:
+def filters(found: Window, estimator: str) -> tuple[Real, Real]:
     """The gain filters β and the data filters α, each of shape (n_leds, n_chips)."""
+    pieces = found.pieces
     if estimator == "joint":
         # One gain for each LED, then one signed amplitude for each of its symbols.
         blocks = [np.vstack([(high + low).sum(axis=0), high - low]) / 2 for high, low in pieces]
-        pairs = [(dual[0], dual[1 + (len(dual) - 1) // 2]) for dual in _duals(blocks)]
+        duals = _duals(blocks, _Factors(_stack(blocks)))
+        pairs = [(dual[0], dual[1 + (len(dual) - 1) // 2]) for dual in duals]
     else:
         combine = _least_noise if estimator == "mne" else _inverse_variance
-        pairs = [
-            (combine(high + low), (high - low)[len(high) // 2]) for high, low in _duals(pieces)
-        ]
+        duals = _duals(pieces, found.factors)
+        pairs = [(combine(high + low), (high - low)[len(high) // 2]) for high, low in duals]
     return np.array([pair[0] for pair in pairs]), np.array([pair[1] for pair in pairs])

@@ -30,6 +30,7 @@ __all__ = ["Receiver", "codewords", "estimate_lags", "transmit"]
 _CHUNK = 2**15  # chips decoded at a time, so that they stay in the cache
 _MAX_ENTRIES = 5 * 10**7  # of the coding matrix: 400 MB, and the factorisation needs several
 _MAX_BER_ORDER = 1024
+_NEGLIGIBLE_EXPONENT = 45  # exp(-45) is 3e-20
 
 
 class Receiver:
@@ -89,7 +90,7 @@ class Receiver:
             )
         found = find_window(self.length, self.lags, self.window)
         self.shift = found.shift
-        self.gain_filters, self.data_filters = filters(found.pieces, estimator)
+        self.gain_filters, self.data_filters = filters(found, estimator)
         middle = np.array([rows.shape[1] // 2 for rows in found.pieces])
         self.first_symbols: Integers = (self.lags + self.shift) // self.length + middle
         for array in self.lags, self.gain_filters, self.data_filters, self.first_symbols:
@@ -183,19 +184,26 @@ class Receiver:
         if np.any(snr < 0):
             raise ValueError(f"gains must be >= 0, got {np.min(np.asarray(gains))}")
         thresholds, distances, weights = _crossings(order)
-        mixed = self.data_filters[:, None] - thresholds[:, None] * self.gain_filters[:, None]
-        reach = snr[..., None] / np.linalg.norm(mixed, axis=-1)
-        rates: Real = np.tensordot(ndtr(-reach[..., None, :] * distances), weights, axes=2)
+        alpha, beta = self.data_filters, self.gain_filters
+        aa, ab, bb = np.vecdot([alpha, alpha, beta], [alpha, beta, beta])[..., None]
+        reach = snr[..., None] / np.sqrt(aa - thresholds * (2 * ab - thresholds * bb))
+        # Skip the distances whose tails are lost in rounding beside that of the nearest.
+        exponents = reach.min(initial=1e100) ** 2 * (distances**2 - distances[0] ** 2) / 2
+        near = np.count_nonzero(exponents < _NEGLIGIBLE_EXPONENT)
+        tails = ndtr(-reach[..., None, :] * distances[:near, None])
+        rates: Real = np.einsum("...dt,dt->...", tails, weights[:near])
         return rates
 
 
 @lru_cache(maxsize=16)
 def _crossings(order: int) -> tuple[Real, Real, Real]:
-    """The thresholds, their distances from each level, and what crossing each adds to the BER."""
+    """The thresholds, their possible distances from a level, and what each pair adds to the BER."""
     levels = np.arange(order)
     gray = levels ^ (levels >> 1)
     wrong_bits = np.bitwise_count(gray[:, None] ^ gray).astype(float)
     thresholds = (2 * levels[:-1] + 1) / (order - 1) - 1
-    offsets = thresholds - (2 * levels[:, None] / (order - 1) - 1)
-    weights = np.diff(wrong_bits) * np.sign(offsets) / (order * (order.bit_length() - 1))
-    return thresholds, np.abs(offsets), weights
+    offsets = 2 * (levels[:-1] - levels[:, None]) + 1  # from level to threshold, in half steps
+    added = np.diff(wrong_bits) * np.sign(offsets) / (order * (order.bit_length() - 1))
+    weights = np.zeros((order - 1, order - 1))
+    np.add.at(weights, (np.abs(offsets) // 2, levels[:-1]), added)
+    return thresholds, (2 * levels[:-1] + 1) / (order - 1), weights
