@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import blas, lapack
 
 from owclib._types import Integers, Real
 from owclib.methods._sine_code import codewords
@@ -18,31 +17,23 @@ class _Factors:
     """The QR factors of a wide matrix's transpose. One set gives both its rank and its duals."""
 
     def __init__(self, rows: Real) -> None:
-        self._work = 32 * len(rows)  # room for LAPACK to work in blocks
-        self._packed, self._scales, *_ = lapack.dgeqrf(rows.T, lwork=self._work)
-        self._r: Real = np.triu(self._packed[: len(rows)])
+        self._q, self._r = np.linalg.qr(rows.T)
 
     @cached_property
-    def _r_inverse(self) -> Real:
-        inverse: Real = lapack.dtrtri(self._r)[0]
-        return inverse
+    def duals(self) -> Real:
+        """For each row, the shortest filter that answers 1 to it and 0 to all others."""
+        return np.asarray(np.linalg.solve(self._r, self._q.T))
 
     def have_full_rank(self) -> bool:
         """Whether the condition number is below the limit. Two cheap bounds mostly settle it."""
         diagonal = np.abs(self._r.diagonal())  # lies between the extreme singular values
         if diagonal.max() >= MAX_CONDITION * diagonal.min():
             return False
-        # A Frobenius norm is at least the largest singular value.
-        if lapack.dlange("F", self._r) * lapack.dlange("F", self._r_inverse) < MAX_CONDITION:
+        # A Frobenius norm is at least the largest singular value, and the duals are the inverse.
+        if np.sum(self._r**2) * np.sum(self.duals**2) < MAX_CONDITION**2:
             return True
         values = np.linalg.svd(self._r, compute_uv=False)
         return bool(values[0] < MAX_CONDITION * values[-1])
-
-    def duals(self) -> Real:
-        """For each row, the shortest filter that answers 1 to it and 0 to all others."""
-        q = lapack.dorgqr(self._packed, self._scales, lwork=self._work)[0]
-        columns: Real = blas.dtrmm(1.0, self._r_inverse, q, side=1, trans_a=1, overwrite_b=1)
-        return columns.T
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,15 +88,15 @@ def find_window(length: int, lags: Integers, window: int) -> Window:
 def _duals(blocks: list[Real], factors: _Factors) -> list[Real]:
     """The duals of the stacked blocks, in the shapes of the blocks."""
     ends = np.cumsum([block[..., 0].size for block in blocks])
-    parts = np.split(factors.duals(), ends)[:-1]
+    parts = np.split(factors.duals, ends)[:-1]
     return [part.reshape(block.shape) for part, block in zip(parts, blocks, strict=True)]
 
 
 def _least_noise(estimators: Real) -> Real:
     """MNE: the shortest combination of the rows whose weights add up to 1. It equals (19)."""
-    # With the rows in B, the sum of their duals is 1ᵀ(BBᵀ)⁻¹B, and its squared length 1ᵀ(BBᵀ)⁻¹1.
-    total = _Factors(estimators).duals().sum(axis=0)
-    combination: Real = total / (total @ total)
+    q, r = np.linalg.qr(estimators.T)
+    z = np.linalg.solve(r.T, np.ones(len(r)))
+    combination: Real = q @ z / (z @ z)
     return combination
 
 

@@ -212,6 +212,21 @@ def test_algorithm_1_reports_that_no_shift_works(monkeypatch):
         sinema.Receiver(11, [5, 2])
 
 
+@pytest.mark.parametrize(("factor", "shifted"), [(1.001, False), (0.999, True)])
+def test_the_limit_applies_to_the_exact_condition_number(monkeypatch, factor, shifted):
+    words, (symbol, place) = sinema.codewords(11, 1)[0], np.divmod(np.arange(22) + 2, 11)
+    rows = [word[place] * (symbol == i) for word in words for i in range(3)]
+    condition = np.linalg.cond([*rows, np.ones(22)])
+    monkeypatch.setattr("owclib.methods._sine_filters.MAX_CONDITION", factor * condition)
+    assert (sinema.Receiver(11, [2]).shift > 0) == shifted
+
+
+def test_ber_is_the_same_beside_a_dark_led_which_needs_every_threshold():
+    rx = sinema.Receiver(11, [5, 2])
+    bright, mixed = (rx.ber([20, other], 32, noise_var=1) for other in (20, 0))
+    assert mixed == pytest.approx([bright[0], 0.5], rel=1e-12)
+
+
 RX = sinema.Receiver(11, [1, 4])
 
 
