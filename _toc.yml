@@ -37,6 +37,10 @@ parts:
     chapters:
       - file: book/results
       - file: book/errata
+      - file: book/choosing
+  - caption: Teaching
+    chapters:
+      - file: book/teaching
   - caption: Reference
     chapters:
       - file: book/notation

@@ -1,4 +1,4 @@
-"""Collects the chapters' claims, improvements and errata for the back matter.
+"""Collects the chapters' claims, improvements, errata and tables at a glance for the back matter.
 
 ``{collected} claims 05 06`` inserts those of chapters 5 and 6, and without numbers those of all.
 The kind ``verdicts`` counts the claims. All come from the one run that builds the chapters.
@@ -18,7 +18,8 @@ from sphinx.util.docutils import SphinxDirective
 from owclib.display._claims import VERDICTS
 from owclib.display._html import table_html
 
-_KINDS = ("claims", "improvements", "errata", "verdicts")
+_KINDS = ("claims", "improvements", "errata", "glance", "verdicts")
+_BOXES = {"erratum": "errata", "glance": "glance"}  # an admonition's class, and its kind
 
 
 class _Placeholder(nodes.General, nodes.Element):
@@ -36,7 +37,7 @@ class Collected(SphinxDirective):
         if kind not in _KINDS:
             raise self.error(f"the kind must be one of {_KINDS}, got {kind!r}")
         # Sphinx gives MathJax only to a page that it has seen maths on.
-        maths = [nodes.math()] if kind == "errata" else []
+        maths = [nodes.math()] if kind in _BOXES.values() else []
         return [_Placeholder("", *maths, kind=kind, numbers=numbers)]
 
 
@@ -51,8 +52,8 @@ def collect(app: Sphinx, doctree: nodes.document) -> None:
     for node in doctree.findall(nodes.Element):
         if "owclib_records" in node:
             record = node["owclib_records"]
-        elif isinstance(node, nodes.admonition) and "erratum" in node["classes"]:
-            record = {"kind": "errata", "node": _detached(node)}
+        elif isinstance(node, nodes.admonition) and (boxes := _BOXES.keys() & node["classes"]):
+            record = {"kind": _BOXES[boxes.pop()], "node": _detached(node)}
         else:
             continue
         section = node.parent
@@ -88,7 +89,7 @@ class Insert(SphinxPostTransform):
                 for record in _records(self.env, docname)
                 if record["kind"] == ("claims" if kind == "verdicts" else kind)
             ]
-            make = self._counts if kind == "verdicts" else self._listed
+            make = {"verdicts": self._counts, "glance": self._joined}.get(kind, self._listed)
             placeholder.replace_self(list(make(records)))
 
     def _counts(self, records: list[tuple[str, dict[str, Any]]]) -> Iterator[nodes.Node]:
@@ -100,11 +101,28 @@ class Insert(SphinxPostTransform):
             "", table_html(["Verdict", "Claims"], rows, "", "owc-counts"), format="html"
         )
 
+    def _uri(self, docname: str, record: dict[str, Any]) -> str:
+        return f"{self.app.builder.get_relative_uri(self.env.docname, docname)}#{record['anchor']}"
+
+    def _joined(self, records: list[tuple[str, dict[str, Any]]]) -> Iterator[nodes.Node]:
+        """One table with the rows of all, each linked to its chapter."""
+        tables = [record["node"].next_node(nodes.table).deepcopy() for _, record in records]
+        rows = []
+        for (docname, record), table in zip(records, tables, strict=True):
+            for row in table.next_node(nodes.tbody).children:
+                name = row.next_node(nodes.paragraph)
+                uri = self._uri(docname, record)
+                name[:] = [nodes.reference("", "", *name.children, refuri=uri, internal=True)]
+                rows.append(row)
+        for table in tables[:1]:
+            table.next_node(nodes.tbody)[:] = rows
+            table["classes"].append("owc-glance")
+            yield table
+
     def _listed(self, records: list[tuple[str, dict[str, Any]]]) -> Iterator[nodes.Node]:
         previous = None
         for docname, record in records:
-            page = self.app.builder.get_relative_uri(self.env.docname, docname)
-            uri = f"{page}#{record['anchor']}"
+            uri = self._uri(docname, record)
             if docname != previous:
                 title = f"Chapter {self.env.titles[docname].astext()}"
                 link = nodes.reference("", title, refuri=uri, internal=True)

@@ -28,12 +28,18 @@ def test_the_verdicts_add_up(site):
     assert sum(counts) == len(rows(html, "claims"))
 
 
+def test_every_method_at_a_glance_is_there_to_choose_from(site):
+    boxes = re.findall(r'class="glance.*?<tbody>(.*?)</tbody>', read(site, "chapters/*.html"), re.S)
+    tables = re.findall(r"<tbody>(.*?)</tbody>", read(site, "book/choosing.html"), re.S)
+    assert "".join(boxes).count("<tr") == "".join(tables).count("<tr") > 20
+
+
 def test_the_errata_hold_every_box(site):
     boxes = [read(site, p).count('class="erratum') for p in ("chapters/*.html", "book/errata.html")]
     assert boxes[0] == boxes[1] > 10
 
 
-@pytest.mark.parametrize("name", ["results", "errata"])
+@pytest.mark.parametrize("name", ["results", "errata", "choosing"])
 def test_links_to_the_chapters_arrive(name, site):
     links = set(
         re.findall(r'href="\.\./(chapters/[^"#]+)#([^"]+)"', read(site, f"book/{name}.html"))
