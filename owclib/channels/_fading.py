@@ -154,6 +154,7 @@ def frequency_correlation(
     check_frame(frame)
     cycles = _checks.real("lags", lags) / frame.n_fft
     drift = frame.max_doppler * (frame.n_fft + frame.prefix) * _checks.real("symbol", symbol)
+    _checks.broadcast(lags=cycles.shape, symbol=drift.shape)
     decay = _checks.positive("decay_s", decay_s) * frame.bandwidth_hz
     rate = 1 / decay + 2j * np.pi * cycles
     profile = np.expm1(-frame.prefix * rate) / (decay * rate * np.expm1(-frame.prefix / decay))

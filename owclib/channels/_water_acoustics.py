@@ -23,13 +23,15 @@ def _between(name: str, value: ArrayLike, low: float, high: float) -> Real:
 
 
 def _conditions(
-    temperature_c: ArrayLike, salinity_ppt: ArrayLike, depth_m: ArrayLike
+    temperature_c: ArrayLike, salinity_ppt: ArrayLike, depth_m: ArrayLike, **others: tuple[int, ...]
 ) -> tuple[Real, Real, Real]:
-    return (
-        _between("temperature_c", temperature_c, -2, 35),
-        _between("salinity_ppt", salinity_ppt, 0, 45),
-        _between("depth_m", depth_m, 0, 8000),
+    heat = _between("temperature_c", temperature_c, -2, 35)
+    salt = _between("salinity_ppt", salinity_ppt, 0, 45)
+    depth = _between("depth_m", depth_m, 0, 8000)
+    _checks.broadcast(
+        temperature_c=heat.shape, salinity_ppt=salt.shape, depth_m=depth.shape, **others
     )
+    return heat, salt, depth
 
 
 def sound_speed_m_s(
@@ -73,14 +75,17 @@ def absorption_db_per_km(
     array([2.23, 0.08])
     """
     khz = _between("frequency_hz", frequency_hz, 0, 1e7) / 1e3
-    heat, salt, depth = _conditions(temperature_c, salinity_ppt, depth_m)
+    acidity = _between("ph", ph, 0, 14)
+    heat, salt, depth = _conditions(
+        temperature_c, salinity_ppt, depth_m, frequency_hz=khz.shape, ph=acidity.shape
+    )
     speed, kelvin = 1412 + 3.21 * heat + 1.19 * salt + 0.0167 * depth, heat + 273
 
     def relaxation(corner_khz: Real) -> Real:
         # The floor keeps 0 Hz in fresh water from being 0 / 0.
         return np.asarray(corner_khz * khz**2 / np.maximum(corner_khz**2 + khz**2, 1e-300))
 
-    boric = 8.86 / speed * 10 ** (0.78 * _between("ph", ph, 0, 14) - 5)
+    boric = 8.86 / speed * 10 ** (0.78 * acidity - 5)
     boric = boric * relaxation(2.8 * np.sqrt(salt / 35) * 10 ** (4 - 1245 / kelvin))
     sulphate = 21.44 * salt / speed * (1 + 0.025 * heat) * polyval(depth, [1, -1.37e-4, 6.2e-9])
     sulphate = sulphate * relaxation(8.17 * 10 ** (8 - 1990 / kelvin) / (1 + 0.0018 * (salt - 35)))

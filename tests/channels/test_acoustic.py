@@ -221,6 +221,8 @@ def test_links_from_arrivals_share_delays_but_not_doppler(rng):
     [
         ("temperature_c", lambda _: acoustic.sound_speed_m_s(**WATER | {"temperature_c": 283})),
         ("frequency_hz", lambda _: acoustic.absorption_db_per_km(-1, **WATER)),
+        ("ph", lambda _: acoustic.absorption_db_per_km([1, 2, 3], ph=[7, 8], **WATER)),
+        ("symbol", lambda _: acoustic.frequency_correlation(FRAME, [1, 2, 3], symbol=[0, 1])),
         ("density_ratio", lambda _: acoustic.Bottom(1500, 0)),
         ("grazing_deg", lambda _: MUD.reflection(91, water_speed_m_s=1500)),
         ("source_depth_m", lambda _: acoustic.image_arrivals(**LAKE | {"source_depth_m": 60})),
