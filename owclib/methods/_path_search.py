@@ -28,7 +28,8 @@ class PathEstimate:
     doppler : ndarray, shape (..., n_paths)
         The scale b. The delay at symbol n is ``delays - doppler * n * (n_fft + prefix)``.
     tracks, gains : ndarray, shape (..., n_symbols, n_paths)
-        That delay, and the complex gain, in every symbol.
+        That delay, and the complex gain, in every symbol. Two tracks that nearly coincide can get
+        large gains that cancel: their `response` is then sound, but not each gain.
     n_fft : int
     """
 
@@ -96,13 +97,21 @@ class _Search:
         shifts = np.round(np.outer(self.drifts, elapsed) / self.spacing).astype(int)
         self.columns = np.arange(shifts.min(), shifts.max() + self.n_delays) % self.length
         self.starts, self.symbols = shifts - shifts.min(), np.arange(n_symbols)
+        self.moves = half > 0
 
     def strongest(self, residual: Complex) -> Real:
         """Each link's best line, with shape (n_links, 2, 1)."""
         # Single precision is plenty for choosing a peak, and twice as fast.
-        psi = fft.ifft(residual.astype(np.complex64), self.length).take(self.columns, axis=-1)
-        windows = sliding_window_view(psi.real**2 + psi.imag**2, self.n_delays, axis=-1)
-        scores = np.stack([windows[:, self.symbols, row].sum(axis=1) for row in self.starts], 1)
+        padded = np.zeros((*residual.shape[:-1], self.length), np.complex64)
+        padded[..., : residual.shape[-1]] = residual
+        psi = fft.ifft(padded, norm="forward", overwrite_x=True)
+        if self.moves:
+            energy = np.abs(psi.take(self.columns, axis=-1)) ** 2
+            windows = sliding_window_view(energy, self.n_delays, axis=-1)
+            scores = np.stack([windows[:, self.symbols, row].sum(axis=1) for row in self.starts], 1)
+        else:
+            size = np.abs(psi[..., : self.n_delays])
+            scores = np.einsum("lnd,lnd->ld", size, size)
         drift, delay = np.divmod(scores.reshape(len(psi), -1).argmax(axis=1), self.n_delays)
         drifts = self.drifts[drift]
         return np.stack([delay * self.spacing + drifts, drifts], axis=1)[..., None]

@@ -5,7 +5,7 @@ A track is a path's delay in each OFDM symbol. Tracks have shape (..., n_symbols
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -17,9 +17,24 @@ _MAX_MOVE = 0.5  # samples in one step: a path's peak is only a sample wide
 
 def _powers(base: Complex, count: int) -> Complex:
     """base⁰ to base^(count - 1) on a new last axis, without an exponential for each."""
-    table = np.empty((*base.shape, count), complex)
-    table[..., 0], table[..., 1:] = 1, base[..., None]
-    return np.cumprod(table, axis=-1, out=table)
+    table = np.empty((count, *base.shape), complex)
+    table[0] = 1
+    for power in range(1, count):
+        np.multiply(table[power - 1], base, out=table[power])
+    return table.transpose(*range(1, table.ndim), 0)
+
+
+def _mirror(upper: Real, diagonal: float, size: int, parity: int) -> Real:
+    """Symmetric matrices, or antisymmetric for a `parity` of -1, from above their diagonals."""
+    rows, columns = _above_diagonal(size)
+    full = np.full((*upper.shape[:-1], size, size), diagonal)
+    full[..., rows, columns], full[..., columns, rows] = upper, parity * upper
+    return full
+
+
+@cache
+def _above_diagonal(size: int) -> tuple[Integers, ...]:
+    return np.triu_indices(size, 1)
 
 
 @dataclass(frozen=True)
@@ -58,9 +73,9 @@ class Comb:
 
     def _tables(self, angle: Real) -> tuple[Complex, Complex]:
         rows, width = self._shape
-        by_column = _powers(np.exp(1j * angle), width)
-        by_row = _powers(by_column[..., -1] * np.exp(1j * angle), rows)
-        return by_row, by_column
+        turn = np.exp(1j * angle)
+        by_column = _powers(turn, width)
+        return _powers(by_column[..., -1] * turn, rows), by_column
 
     def synthesise(self, tracks: Real, gains: Complex) -> Complex:
         """The response (..., n_symbols, size) of paths whose `gains` refer to carrier 0."""
@@ -75,27 +90,35 @@ class Comb:
         psi: Complex = np.einsum("...r,...r->...", rows, by_row) / self.to_first_carrier(tracks)
         return psi
 
-    def overlaps(self, tracks: Real) -> tuple[Real, Real, Real]:
-        """The inner products of every two paths, and two derivatives by their gap."""
-        gap = tracks[..., :, None] - tracks[..., None, :]
-        size, half = self.size, self._pitch / 2
+    def overlaps(self, tracks: Real, *, derivatives: bool = False) -> list[Real]:
+        """The inner products of every two paths and, if asked, two derivatives by their gap."""
+        size, half, n_paths = self.size, self._pitch / 2, tracks.shape[-1]
+        first, second = _above_diagonal(n_paths)
+        gap = tracks[..., first] - tracks[..., second]
         # Dirichlet's kernel repeats, up to its sign, and is 0 / 0 at the repeats.
         turns = np.round(gap * (half / np.pi))
         x = gap * half - np.pi * turns
-        sign = 1 - 2 * (turns * (size - 1) % 2)
+        sign = 1 - 2 * (turns.astype(int) * (size - 1) & 1)
         near = np.abs(x) < 1e-3 / size
-        inverse = 1 / np.sin(np.where(near, 1, x))
-        cotangent, bend = np.cos(x) * inverse, -size * (size**2 - 1) / 3
+        inverse, bend = 1 / np.sin(np.where(near, 1, x)), -size * (size**2 - 1) / 3
         value = np.where(near, size + bend * x**2 / 2, np.sin(size * x) * inverse)
+        products = _mirror(sign * value, size * (1 + _RIDGE), n_paths, 1)
+        if not derivatives:
+            return [products]
+        cotangent = np.cos(x) * inverse
         slope = np.where(near, bend * x, size * np.cos(size * x) * inverse - value * cotangent)
         curve = np.where(near, bend, (1 - size**2) * value - 2 * cotangent * slope)
-        value += _RIDGE * size * np.eye(tracks.shape[-1])
-        return sign * value, sign * half * slope, sign * half**2 * curve
+        return [
+            products,
+            _mirror(sign * half * slope, 0.0, n_paths, -1),
+            _mirror(sign * half**2 * curve, half**2 * bend, n_paths, 1),
+        ]
 
     def gains(self, H: Complex, tracks: Real) -> Complex:
         """Least-squares gains in each symbol, referred to carrier 0."""
-        inverse = np.linalg.inv(self.overlaps(tracks)[0])
-        return _apply(inverse, self.focus(H, tracks)) * self.to_first_carrier(tracks)
+        psi = self.focus(H, tracks)
+        parts = np.linalg.solve(self.overlaps(tracks)[0], np.stack([psi.real, psi.imag], axis=-1))
+        return (parts[..., 0] + 1j * parts[..., 1]) * self.to_first_carrier(tracks)
 
 
 def _apply(matrix: Signal, vector: Complex) -> Complex:
@@ -110,17 +133,20 @@ class TrackFit:
     """
 
     def __init__(self, comb: Comb, H: Complex, max_drift: float) -> None:
-        self.comb, self.max_drift = comb, max_drift
-        self.H_and_slope = np.stack([H, 1j * comb.slopes * H])
+        self.comb, self.H, self.max_drift = comb, H, max_drift
         n_symbols = H.shape[-2]
         time = np.linspace(-1, 1, n_symbols) if n_symbols > 1 else np.zeros(1)
         self.design = np.stack([np.ones(n_symbols), time], axis=1)
 
+    @cached_property
+    def _H_and_slope(self) -> Complex:
+        return np.stack([self.H, 1j * self.comb.slopes * self.H])
+
     def _linearise(self, lines: Real, links: slice | Integers) -> tuple[Real, Real, Real, Complex]:
         """The energy explained, its half gradient, the Gauss-Newton matrix and the gains."""
         tracks = self.design @ lines
-        psi, psi_slope = self.comb.focus(self.H_and_slope[:, links], tracks)
-        value, slope, curve = self.comb.overlaps(tracks)
+        psi, psi_slope = self.comb.focus(self._H_and_slope[:, links], tracks)
+        value, slope, curve = self.comb.overlaps(tracks, derivatives=True)
         inverse = np.linalg.inv(value)
         gains = _apply(inverse, psi)
         explained = np.sum((psi.conj() * gains).real, axis=(1, 2))
@@ -136,6 +162,8 @@ class TrackFit:
 
     def polish(self, lines: Real, steps: int, tolerance: float) -> tuple[Real, Complex]:
         """Better lines and their gains. A step that explains less is retried with more damping."""
+        if not steps:
+            return lines, self.comb.gains(self.H, self.design @ lines)
         state = self._linearise(lines, slice(None))
         explained, gradient, matrix, gains = state
         lines, damping = lines.copy(), np.full(len(lines), 1e-4)

@@ -40,7 +40,10 @@ _NEGLIGIBLE = 1e-8  # of the largest eigenvalue
 def _karhunen_loeve(frame: acoustic.Frame, step: int, decay_s: float) -> tuple[Complex, Real]:
     lags, symbols = np.arange(0, frame.n_fft, step), np.arange(frame.n_symbols)[:, None]
     column = acoustic.frequency_correlation(frame, lags, symbol=symbols, decay_s=decay_s)
-    values, vectors = np.linalg.eigh(linalg.toeplitz(column.mean(axis=0)))
+    R = linalg.toeplitz(column.mean(axis=0))
+    # A Hermitian Toeplitz matrix is real in the basis (I + jJ) / √2, where J reverses the order.
+    values, real = np.linalg.eigh(R.real - R.imag[:, ::-1])
+    vectors = (real + 1j * real[::-1]) / np.sqrt(2)
     kept = np.flatnonzero(values > _NEGLIGIBLE * values[-1])[::-1]
     basis, variances = np.ascontiguousarray(vectors[:, kept], complex), values[kept]
     basis.flags.writeable = variances.flags.writeable = False
