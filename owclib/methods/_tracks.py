@@ -118,7 +118,8 @@ class Comb:
         """Least-squares gains in each symbol, referred to carrier 0."""
         psi = self.focus(H, tracks)
         parts = np.linalg.solve(self.overlaps(tracks)[0], np.stack([psi.real, psi.imag], axis=-1))
-        return (parts[..., 0] + 1j * parts[..., 1]) * self.to_first_carrier(tracks)
+        gains: Complex = parts[..., 0] + 1j * parts[..., 1]
+        return gains * self.to_first_carrier(tracks)
 
 
 def _apply(matrix: Signal, vector: Complex) -> Complex:
