@@ -6,7 +6,7 @@ import numpy as np
 
 from owclib import _checks
 from owclib._types import Real, Signal
-from owclib.io._columns import Column, folded, role, split_name, units_per_second
+from owclib.io._columns import COUNTING_UNITS, Column, folded, role, split_name, units_per_second
 from owclib.io._files import MAX_BYTES, FilePath, contents, decode, quoted
 from owclib.io._hdf5 import hdf5_columns
 from owclib.io._matlab import mat_columns
@@ -113,12 +113,18 @@ def _read_columns(
         return hdf5_columns(data, max_bytes)
     if data[124:128] in (b"\0\1IM", b"\1\0MI") or data.startswith(b"MATLAB 5.0 MAT-file"):
         return mat_columns(data, max_bytes)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise ValueError("the file is an Office document. Save a workbook as CSV")
+    if data[:100].split()[:1] == [b"'2D'"]:
+        raise ValueError("the file holds BELLHOP's arrivals. Read it with read_arrivals")
     text = decode(data, "text, a NumPy file or a MATLAB file of version 5 or later", encoding)
     return text_columns(text, decimal, max_bytes)
 
 
 def _listed(columns: list[Column]) -> str:
     names = [quoted(c.name) if c.name[:1].strip(":") else str(c.index or 0) for c in columns]
+    if len(set(names)) < len(names):
+        names = [f"{c.index or 0} ({name})" for c, name in zip(columns, names, strict=True)]
     return ", ".join(names[:8] + ["..."] * (len(names) > 8)) or "none"
 
 
@@ -157,6 +163,9 @@ def _find_times(columns: list[Column], parts: list[Column], has_rate: bool) -> C
         return named[0] if named else None
     if len(columns) + len(parts) < 2:
         raise ValueError(f"{(columns + parts)[0].label} comes without times. Pass sample_rate_hz")
+    # Before two unnamed columns, the row numbers that pandas adds are not the times.
+    if len(columns) == 3 and all(c.name[:1] == ":" for c in columns[1:]):
+        columns = columns[_counts_rows(columns[0]) :]
     # By custom, the first of two columns that stand side by side holds the times.
     pair = columns + parts
     is_table = len(pair) == 2 and pair[0].table is not None and pair[0].table == pair[1].table
@@ -174,7 +183,8 @@ def _counts_rows(column: Column) -> bool:
 
 def _find_gains(columns: list[Column], times: Column | None) -> list[Column]:
     if times is not None:
-        columns = [column for column in columns if column.size == times.size] or columns
+        # Gains of the wrong length must not give way to something else that fits.
+        columns = [c for c in columns if c.size == times.size or role(c.name) == "gain"] or columns
     if len(columns) > 1:
         columns = [column for column in columns if not _counts_rows(column)] or columns
     by_role = {role(column.name): column for column in columns}
@@ -183,10 +193,11 @@ def _find_gains(columns: list[Column], times: Column | None) -> list[Column]:
     if not columns:
         raise ValueError(f"the file holds no response: {times and times.label} has no gains")
     if len(columns) > 1:
+        is_split = times is None and [c.name for c in columns] == [":0", ":1"]
         raise ValueError(
             f"the gains could be any of {_listed(columns)}. Choose one with gain=, or a real and "
             "an imaginary part with gain=(..., ...)"
-            + ('. For one column with decimal commas, pass decimal=","' if times is None else "")
+            + ('. For one column with decimal commas, pass decimal=","' if is_split else "")
         )
     return columns
 
@@ -195,6 +206,8 @@ def _load_gains(parts: list[Column]) -> Signal:
     for part in parts:
         if re.search(r"\bdb", split_name(part.name)[1]):
             raise ValueError(f"{part.label} is in decibels. Convert it to linear gains first")
+        if re.fullmatch(r"(phase|angle)( deg| rad)?", _words(part)):
+            raise ValueError(f"{part.label} is a phase. Save real and imaginary parts instead")
     gains, *imaginary = (part.load() for part in parts)
     if imaginary:
         if len(imaginary[0]) != len(gains):
@@ -212,8 +225,12 @@ def _load_delays_s(column: Column, time_unit: str | None, sample_rate_hz: float 
     unit = split_name(column.name)[1]
     stated = units_per_second(unit)
     given = sample_rate_hz if time_unit is None else units_per_second(time_unit)
-    if unit.endswith("hz"):
+    if unit.endswith("hz") or _words(column) in ("freq", "frequency"):
         raise ValueError(f"the file holds no impulse response: {column.label} is a frequency")
+    if unit in COUNTING_UNITS and not sample_rate_hz:
+        raise ValueError(f"{column.label} counts samples. Pass sample_rate_hz, and no time_unit")
+    if len(values) > 2 and not np.ptp(values.real):
+        raise ValueError(f"every time of {column.label} is the same. Save it with more digits")
     if stated and given and stated != given:
         argument = "sample_rate_hz" if time_unit is None else f"time_unit={time_unit!r}"
         raise ValueError(f"{column.label} is in {unit}, which contradicts {argument}")

@@ -24,6 +24,8 @@ _PER_SECOND = {
     for prefix, power in _PREFIXES.items()
     for stem in ("s", "sec", "secs", "second", "seconds")
 }
+COUNTING_UNITS = ("sample", "samples", "sequence")
+_LAST_WORD_UNITS = re.compile(r"db[mvw]?|[kmgt]?hz|sequence")
 _ROLES = {
     "time": r"t|τ|tau|(.* )?(time|delay)s?( .*)?|averun1",
     "real": r"(.* )?(re|real)( .*)?|i",
@@ -57,7 +59,7 @@ def units_per_second(unit: str) -> float | None:
 
 def split_name(name: str) -> tuple[str, str]:
     """A name such as ``Time [µs]``, ``t/ns`` or ``delay_s`` as its words and its unit."""
-    text = folded(name)
+    text = folded(re.sub(r"(?<=[a-z])dB", " dB", name[:200]))
     if text == "averun1":  # the IEEE 802.11bb files
         return text, "ns"
     unit = ""
@@ -65,7 +67,11 @@ def split_name(name: str) -> tuple[str, str]:
     if bracket and bracket[2] != "t":
         text, unit = bracket[1], bracket[2]
     words = re.findall(r"[^\W_]+", text)
-    if not unit and words and (words[-1] in ("db", "dbm") or units_per_second(words[-1])):
+    if (
+        not unit
+        and words
+        and (_LAST_WORD_UNITS.fullmatch(words[-1]) or units_per_second(words[-1]))
+    ):
         unit = words.pop()
         words = words[:-1] if words[-1:] == ["in"] else words
     return " ".join(words), unit
@@ -81,7 +87,10 @@ def role(name: str) -> str:
             break
         if re.fullmatch(pattern, words) or re.fullmatch(pattern, last_words):
             return kind
-    return "time" if units_per_second(unit) else ""
+    if not units_per_second(unit) and unit != "sequence":
+        return ""
+    # A density, such as "power W/ns" or "h_per_s", also ends in a unit of time.
+    return "gain" if re.fullmatch(r".* per|(.* )?[mμun]?w", words) else "time"
 
 
 def array_columns(

@@ -6,6 +6,8 @@ from dataclasses import asdict
 from io import StringIO
 from numbers import Real as RealNumber
 
+import numpy as np
+
 from owclib.io._files import FilePath, check_path
 from owclib.montecarlo import ErrorRate, Estimate, RareRate
 
@@ -13,6 +15,8 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def _cell(value: object) -> object:
+    if isinstance(value, np.ndarray):  # its own text drops digits, and the middle of a long one
+        value = value.tolist()
     if value is None or isinstance(value, RealNumber):
         return value
     text = str(value)

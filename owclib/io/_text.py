@@ -9,17 +9,18 @@ import itertools
 import re
 from array import array
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from owclib._types import Signal
-from owclib.io import _cells
+from owclib.io import _cells, _preamble
 from owclib.io._columns import MAX_COLUMNS, Column, array_columns, role, split_name
 from owclib.io._files import quoted
 
 _HEAD_ROWS = 1000  # titles and headers must end within these
 _SAMPLE_ROWS = 5
+_OUT_OF_RANGE = (9.9e37, 9.91e37)  # how instruments write infinity and NaN
 # A spreadsheet's #N/A or #DIV/0! is a damaged cell, not a comment.
 _COMMENT = re.compile(r'\s*"?(?:#+(?!N/A|[A-Z/0]+[!?]|#)|%+|//|!)')
 _TRAILING_COMMENT = re.compile(r"(?<=\d)\s+[#%] .*")
@@ -46,6 +47,8 @@ class _Values:
                 cause = f"{quoted(cell)} has another decimal mark than {decimal!r}"
             self.fault = self.fault or f"line {line}: {cause}"
             return
+        if abs(number.real) in _OUT_OF_RANGE:
+            self.fault = self.fault or f"line {line}: {quoted(cell)} marks a reading out of range"
         if isinstance(number, complex):
             self.imaginary[len(self.real)] = number.imag
         self.real.append(number.real)
@@ -88,7 +91,7 @@ def _separator(text: str, decimal: str | None) -> str:
     lines = [line for _, line in itertools.islice(_lines(text), _HEAD_ROWS)]
     # Under the lone header "gain", 0,25 is one number.
     is_one_column = not any('"' in line or role(line) == "time" for line in lines) and (
-        decimal == "," or any(role(line) == "gain" for line in lines)
+        decimal == "," or any(role(line) == "gain" for line in lines if "," not in line.rstrip(","))
     )
 
     present = [mark for mark in _cells.SEPARATORS[:-1] if mark in text]
@@ -128,9 +131,12 @@ def _header(above: list[_Line], separator: str, numeric: list[int], width: int) 
     for number, line in above:
         if not line.strip('-,;|" \t'):  # a row of units that gives none
             continue
+        if _preamble.is_setting(line):
+            continue
         names = _names(line, separator, numeric[-1] + 1) or _names(line, separator, width)
         rows.append((number, line, names + [""] * (width - len(names)) if names else []))
-    is_text = [bool(names) and not any(map(_cells.is_number, names)) for _, _, names in rows]
+    # Settings may stand to the right of the names.
+    is_text = [bool(names) and not any(map(_cells.is_number, names[:width])) for *_, names in rows]
     roles = [
         {role(name) for name in names} if textual else set()
         for (_, _, names), textual in zip(rows, is_text, strict=True)
@@ -179,6 +185,7 @@ def _check_no_gap(text: str, lines: tuple[int, int]) -> None:
 
 def text_columns(text: str, decimal: str | None, max_bytes: int) -> list[Column]:
     """The columns of a table that hold numbers, or are named as if they should."""
+    text = _preamble.without_column_numbers(text)
     separator = _separator(text, decimal)
     head = _head(text, separator)
     sample = _sample(head)
@@ -201,11 +208,14 @@ def text_columns(text: str, decimal: str | None, max_bytes: int) -> list[Column]
     above = list(itertools.takewhile(lambda line: line[0] < first, _lines(text)))
     names = _header(above[-_HEAD_ROWS:], separator, numeric, width)
     rows = _rows(text, separator, first)
-    if not names and width > 3 and sum(number >= first for number, _ in head) <= 2:
+    if not names and width > 3 and 2 * sum(number >= first for number, _ in head) <= width:
         return _row_vectors(list(rows), decimal, max_bytes)
     if width > MAX_COLUMNS:
         raise ValueError(f"line {first} has {width} columns, and the limit is {MAX_COLUMNS}")
     names = names[:MAX_COLUMNS] or [f":{i}" for i in range(width)]
+    # An oscilloscope's settings stand above its numbers, or to their left.
+    settings = "\n".join(line[:200] for _, line in itertools.islice(_lines(text), _HEAD_ROWS))
+    names[numeric[0]] = _preamble.with_time_unit(names[numeric[0]], settings, len(numeric))
     values = [_Values() for _ in names]
     n_rows, number, last_cells = 0, first, list[str]()
     for number, cells in rows:
@@ -224,10 +234,13 @@ def text_columns(text: str, decimal: str | None, max_bytes: int) -> list[Column]
         n_rows, last_cells = n_rows + 1, [*last_cells[-_SAMPLE_ROWS:], cells[-1]]
     if last_cells:
         _check_last_cell(text, number, last_cells[:-1], last_cells[-1])
+    _preamble.check_length(settings, n_rows, number)
+    has_settings_left = len(numeric) > 1 and names[0] == ":0" and not values[0].has_number
     columns = [
         Column(name, f"column {quoted(name) if name[:1].strip(':') else i}", n_rows, v.load, "", i)
         for i, (name, v) in enumerate(zip(names, values, strict=True))
-        if v.has_number or role(name) not in ("", "index")
+        if (v.has_number or role(name) not in ("", "index"))
+        and not (has_settings_left and i < numeric[0])
     ]
     if len(columns) == 1:
         _check_no_gap(text, (first, number))
@@ -235,9 +248,12 @@ def text_columns(text: str, decimal: str | None, max_bytes: int) -> list[Column]
 
 
 def _row_vectors(rows: list[tuple[int, list[str]]], decimal: str, max_bytes: int) -> list[Column]:
-    """One or two long rows, as MATLAB saves row vectors."""
-    vectors = []
+    """A few long rows, as MATLAB saves row vectors. Each may start with its name."""
+    vectors, names = [], []
+    is_named = any(role(cells[0]) == "time" for _, cells in rows if cells)
     for number, cells in rows:
+        if is_named:
+            names.append(cells.pop(0) if cells else "")
         values = _Values()
         for cell in cells:
             values.add(number, cell, decimal)
@@ -245,4 +261,6 @@ def _row_vectors(rows: list[tuple[int, list[str]]], decimal: str, max_bytes: int
         if len(cells) != len(vectors[0]):
             raise ValueError(f"line {number} has {len(cells)} cells, not {len(vectors[0])}")
     table = np.array(vectors)
-    return array_columns("", table.shape, table.view, max_bytes)
+    columns = array_columns("", table.shape, table.view, max_bytes)
+    named = zip(columns, names, strict=False)
+    return [replace(c, name=name, label=f"row {quoted(name)}") for c, name in named] or columns
