@@ -35,6 +35,7 @@ sphinx:
     nb_code_prompt_hide: "Hide the code"
     # Each page numbers every equation, from 1, as JupyterLab does.
     math_numfig: false
+    add_module_names: false
     autodoc_default_options: {members: true, inherited-members: true, member-order: bysource}
     autodoc_typehints: none
     default_role: literal

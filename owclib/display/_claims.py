@@ -58,7 +58,7 @@ class Claim:
     fitted : bool
         Whether a parameter was tuned to match this claim. The verdict is then "fitted".
     reconstructed : bool
-        Whether the test uses a baseline that the source does not specify.
+        Whether the test uses a baseline or a channel that the source does not specify.
 
     Examples
     --------
@@ -128,7 +128,7 @@ def _cells(claim: Claim) -> list[str]:
     if claim.condition:
         verdict += f" {escape(claim.condition)}"
     if claim.reconstructed:
-        verdict += "<br><small>reconstructed baseline</small>"
+        verdict += "<br><small>with our reconstruction</small>"
     return [f"<b>{escape(claim.where)}</b><br>{escape(claim.says)}", evidence, verdict]
 
 

@@ -29,7 +29,10 @@ def configure(app: Sphinx, config: Config) -> None:
         config.nb_execution_excludepatterns = [path.relative_to(root).as_posix() for path in others]
     elif sys.platform == "linux":  # Sphinx forks, which is safe only there
         app.parallel = min(len(os.sched_getaffinity(0)), 4)
-        # It only numbers sections, which the book does not, and forgets to say that it is safe.
-        if numbering := app.extensions.get("sphinx_multitoc_numbering"):
-            numbering.parallel_read_safe = True
+        # These forget to say that they are safe. They number sections and write LaTeX.
+        for name in app.extensions.keys() & {
+            "sphinx_multitoc_numbering",
+            "sphinx_jupyterbook_latex",
+        }:
+            app.extensions[name].parallel_read_safe = True
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

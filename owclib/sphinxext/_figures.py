@@ -75,7 +75,7 @@ def _figure_html(key: str, content: dict[str, Any]) -> str:
         + (f'<div class="owc-controls">{controls}</div>' if controls else "")
         + '<p class="owc-readout" role="status"></p>'
         + "<noscript><p>This figure needs JavaScript.</p></noscript>"
-        + f'<div class="owc-plot" role="img" aria-label="{description or "A plot"}" '
+        + f'<div class="owc-plot" role="group" aria-label="{description or "A plot"}" '
         + f'style="height:{int(content["height_px"])}px"></div>'
         + (f"<figcaption>{description}</figcaption>" if description else "")
         + "</figure>"

@@ -156,6 +156,17 @@
     attributeFilter: ["data-theme"],
   });
 
+  // An equation that scrolls must be within reach of the keyboard.
+  function focusWideMaths() {
+    for (const maths of document.querySelectorAll("div.math mjx-container")) {
+      if (maths.scrollWidth > maths.clientWidth) maths.tabIndex = 0;
+    }
+  }
+  addEventListener("load", async () => {
+    await window.MathJax?.startup?.promise;
+    new ResizeObserver(focusWideMaths).observe(document.body);
+  });
+
   const nearby = new IntersectionObserver(
     (entries) => {
       for (const { target, isIntersecting } of entries) {
