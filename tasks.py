@@ -126,8 +126,9 @@ def lab() -> None:
 def bench(budgets: bool = False) -> None:
     """Print the benchmarks."""
     if budgets:
-        book()
-        run("-m", "benchmarks.budgets", *notebooks())
+        if not is_built():
+            book()
+        run("-m", "benchmarks.budgets", *notebooks(), **ONE_THREAD)
     else:
         run("-m", "pip", "install", "--quiet", "-c", "requirements.txt", "-e", ".[bench]")
         # One thread, so that process time is the time of one core.

@@ -6,6 +6,7 @@ import statistics
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import nbclient
@@ -89,10 +90,11 @@ def main(paths: list[Path]) -> None:
     print("A redraw time is the median of the slowest explorer.")
     print(f"{'notebook':28}{'run (s)':>9}{'page (ms)':>11}{'kernel (ms)':>13}{'data (kB)':>11}")
     for path, (page_ms, size) in zip(paths, on_page, strict=True):
-        page, kernel = (
-            max(map(statistics.median, ms)) for ms in (page_ms, kernel_redraws_ms(path))
-        )
-        row = f"{build_seconds(path):9.1f}{page:11.0f}{kernel:13.0f}{size / 1000:11.0f}"
+        # Side by side, so that each is timed with the other core busy, as in the build.
+        with ThreadPoolExecutor(2) as pool:
+            redraws, run = pool.submit(kernel_redraws_ms, path), pool.submit(build_seconds, path)
+        page, kernel = (max(map(statistics.median, ms)) for ms in (page_ms, redraws.result()))
+        row = f"{run.result():9.1f}{page:11.0f}{kernel:13.0f}{size / 1000:11.0f}"
         print(f"{path.stem:28}{row}", flush=True)
 
 
