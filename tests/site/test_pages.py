@@ -30,7 +30,8 @@ def check_access(page):
     """No serious or critical violation in the article. The frame around it is the theme's."""
     page.evaluate(OWN_MARKUP)
     page.evaluate("Promise.all(document.getAnimations().map(animation => animation.finished))")
-    found = Axe().run(page, context=".bd-article").response["violations"]
+    options = {"resultTypes": ["violations"], "preload": False}  # it cannot fetch from a disk
+    found = Axe().run(page, context=".bd-article", options=options).response["violations"]
     serious = [v for v in found if v["impact"] in ("serious", "critical")]
     assert [(v["id"], v["nodes"][0]["html"][:200]) for v in serious] == []
 
