@@ -48,7 +48,8 @@ def predict_and_blend(series: Real, variance: Real, order: int, forgetting: floa
         missed, weight = memory * missed + surprise**2, memory * weight + 1
         result[n] = value - surprise * noise[n] / np.maximum(missed / weight, noise[n])
         if n >= order:
-            gram = forgetting * gram + past[:, None] * past
+            gram *= forgetting
+            gram += past[:, None] * past
             cross = forgetting * cross + past * value
     return np.moveaxis(result.reshape(np.moveaxis(series, -2, 0).shape), 0, -2)
 
@@ -57,9 +58,10 @@ def _solve_columns(gram: Real, cross: Real) -> Real:
     """Gauss-Jordan elimination on many small positive-definite systems, along the last axis."""
     rows = np.concatenate([gram, cross[:, None]], axis=1)
     for i in range(len(rows)):
-        pivot = rows[i] / np.maximum(rows[i, i], 1e-14 * gram[i, i])
-        rows -= rows[:, i, None] * pivot
-        rows[i] = pivot
+        # Columns up to i are never read again.
+        pivot = rows[i, i + 1 :] / np.maximum(rows[i, i], 1e-14 * gram[i, i])
+        rows[:, i + 1 :] -= rows[:, i, None] * pivot
+        rows[i, i + 1 :] = pivot
     return rows[:, -1]
 
 

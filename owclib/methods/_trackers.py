@@ -18,11 +18,12 @@ _FADE_ORDER, _FADE_MEMORY = 3, 0.995
 def _step(direction: Real, energy: Real, x: Real, forgetting: Real | float) -> tuple[Real, Real]:
     """One update of the unit `direction` and the `energy` along it, by projection approximation."""
     # A tracker that has seen no light yet starts along the estimate itself.
-    direction = np.where(energy[..., None] > 0, direction, _unit(x))
+    if not energy.all():
+        direction = np.where(energy[..., None] > 0, direction, _unit(x))
     along = np.vecdot(direction, x)
     energy = forgetting * energy + along**2
-    moved = direction + (x - direction * along[..., None]) * share(along, energy)[..., None]
-    return _unit(moved), energy
+    step = share(along, energy)
+    return _unit(direction * (1 - step * along)[..., None] + x * step[..., None]), energy
 
 
 def _unit(x: Real) -> Real:
@@ -42,13 +43,13 @@ def subspace_tracker(
     forgetting = check_forgetting(forgetting)
     white = estimates @ model._whiten
     direction, energy = np.zeros(white.shape[:-2] + white.shape[-1:]), np.zeros(white.shape[:-2])
+    directions, powers = np.empty(white.shape), np.empty(variance.shape)
     for n in range(white.shape[-2]):
-        x = white[..., n, :]
-        direction, energy = _step(direction, energy, x, forgetting)
-        power = (1 - forgetting) * energy / (1 - forgetting ** (n + 1))
-        size = np.vecdot(direction, x) * power / (power + variance[..., n])
-        white[..., n, :] = size[..., None] * direction
-    return white @ model._colour
+        direction, energy = _step(direction, energy, white[..., n, :], forgetting)
+        directions[..., n, :], powers[..., n] = direction, energy
+    powers *= (1 - forgetting) / (1 - forgetting ** np.arange(1, white.shape[-2] + 1))
+    directions *= (np.vecdot(directions, white) * powers / (powers + variance))[..., None]
+    return directions @ model._colour
 
 
 def tracker_bank(

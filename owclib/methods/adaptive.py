@@ -78,6 +78,10 @@ def assmf(
     eigenpair comes from `iterations` steps of Algorithm 1, and the eigenvector is scaled to unit
     length, which equation 51 needs. The estimates may be real or complex.
 
+    Algorithm 1 starts from a vector of ones. It needs more steps when the taps sum to nearly zero,
+    or when the errors rival them, as with uneven pilots at a low SNR. Estimates that all sum to
+    exactly zero give zeros.
+
     Examples
     --------
     >>> model, rng = PilotModel(512, 1, 8, range(32, 512, 64)), np.random.default_rng(1)
@@ -101,11 +105,28 @@ def assmf(
     return np.moveaxis(result, 0, -2)
 
 
-def _block_toeplitz(first_row: Signal, depth: int, *, transpose: bool) -> Signal:
-    lags = np.split(first_row, depth, axis=-1)
-    below = [lag.mT for lag in lags] if transpose else lags
-    rows = range(depth)
-    return np.block([[lags[j - i] if j >= i else below[i - j] for j in rows] for i in rows])
+def _solve(system: Signal, x: Signal, size: int) -> Real:
+    """The first `size` unknowns of each system."""
+    return np.asarray(np.linalg.solve(system, x[..., None])[..., :size, 0], float)
+
+
+def _solve_lags(first_row: Signal, x: Signal, depth: int, *, transpose: bool) -> Real:
+    """The first block of the solution, for the block Toeplitz matrix with this `first_row`."""
+    lags, parts = np.split(first_row, depth, axis=-1), np.split(x, depth, axis=-1)
+    size, rows = parts[0].shape[-1], range(depth)
+    if depth == 1:
+        return _solve(first_row, x, size)
+    if transpose:
+        blocks = [[lags[j - i] if j >= i else lags[i - j].mT for j in rows] for i in rows]
+        return _solve(np.block(blocks), x, size)
+    # Reversing the order of the blocks leaves this matrix as it is. So the sums and the
+    # differences of mirrored blocks obey two systems of half the size, which is much faster.
+    halves = []
+    for fold, rows in (np.add, range((depth + 1) // 2)), (np.subtract, range(depth // 2)):
+        blocks = [[fold(lags[abs(i - j)], lags[-1 - i - j]) for j in rows] for i in rows]
+        folded = np.concatenate([fold(parts[i], parts[-1 - i]) for i in rows], axis=-1)
+        halves.append(_solve(np.block(blocks) if len(rows) > 1 else blocks[0][0], folded, size))
+    return (halves[0] + halves[1]) / 2
 
 
 def aosmf(
@@ -138,16 +159,16 @@ def aosmf(
     size = white.shape[-1]
     stacked = np.moveaxis(history(white, depth).reshape(*white.shape[:-1], depth * size), -2, 0)
     left = stacked if statistics == "stacked" else stacked[..., :size]
-    result, diagonal = stacked[..., :size].copy(), np.arange(depth * size)
-    for part, system in running_products(left, stacked, forgetting):
-        if statistics != "stacked":
-            system = _block_toeplitz(system, depth, transpose=statistics == "transposed")
-        noise = variance[part][..., None]
+    result = stacked[..., :size].copy()
+    for part, means in running_products(left, stacked, forgetting):
+        noise, x = variance[part][..., None], stacked[part]
+        diagonal = np.einsum("...ii->...i", means[..., : means.shape[-2]])  # a view
         # Noise that is lost in rounding would leave the first systems singular.
-        system[..., diagonal, diagonal] += np.maximum(
-            noise, 1e-14 * np.trace(system, axis1=-2, axis2=-1)[..., None]
-        )
-        result[part] -= noise * np.linalg.solve(system, stacked[part][..., None])[..., :size, 0]
+        diagonal += np.maximum(noise, 1e-14 * depth * size * diagonal.mean(axis=-1, keepdims=True))
+        if statistics == "stacked":
+            result[part] -= noise * _solve(means, x, size)
+        else:
+            result[part] -= noise * _solve_lags(means, x, depth, transpose=statistics != "lags")
     return np.asarray(np.moveaxis(result, 0, -2) @ model._colour, float)
 
 

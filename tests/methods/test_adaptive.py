@@ -58,7 +58,7 @@ def test_assmf_is_algorithm_2(oversampling, kind):
     assert np.allclose(adaptive.assmf(model, ys, noise_var=0.02), expected, atol=1e-9)
 
 
-@pytest.mark.parametrize("depth", [1, 2, 3])
+@pytest.mark.parametrize("depth", [1, 2, 3, 4, 5])
 @pytest.mark.parametrize("statistics", ["lags", "transposed", "stacked"])
 def test_aosmf_is_algorithm_3_whatever_the_covariance(depth, statistics):
     model, _, _, ys = link(40, 0.1, shift=8)
