@@ -106,11 +106,17 @@ class Claim:
         return "conditional" if self.condition else "reproduces"
 
 
+def _limit(value: float) -> str:
+    if 0 < abs(value) < 1e-4:
+        return np.format_float_scientific(float(value), 3, trim="-", exp_digits=1)
+    return np.format_float_positional(float(value), 12, trim="-")
+
+
 def _rule(claim: Claim) -> str:
     low, high = claim.accept
     if math.isinf(low) and math.isinf(high):
         return ""
-    start, end = (np.format_float_positional(float(x), 12, trim="-") for x in claim.accept)
+    start, end = map(_limit, claim.accept)
     if math.isinf(low) or math.isinf(high):
         limits = f"≥ {start}" if math.isinf(high) else f"≤ {end}"
     else:
