@@ -27,7 +27,7 @@ SCHEMES = [
 ]
 
 
-@pytest.mark.parametrize("scheme", SCHEMES, ids=repr)
+@pytest.mark.parametrize("scheme", SCHEMES, ids=lambda value: type(value).__name__)
 def test_round_trip_and_mean_light(scheme, rng):
     uneven = rng.random((5, 4))
     sent = rng.integers(2**scheme.bits_per_label, size=(10, 5, scheme.n_labels))
@@ -75,7 +75,7 @@ def test_vblast_zero_forcing_matches_its_closed_form(rng):
         (mimo.OsmDco(qam(16), bias_db=7), 33.9),
         (mimo.OsmDco(qam(16), bias_db=7, receiver="ml"), 30.7),
     ],
-    ids=repr,
+    ids=lambda value: type(value).__name__,
 )
 def test_required_snr(scheme, reference_db):
     grid = [reference_db - 1, reference_db + 1]
