@@ -41,4 +41,5 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.add_post_transform(_collected.Insert)
     app.connect("doctree-resolved", _figures.write_data)
     app.connect("html-page-context", _assets.drop_thebe, priority=900)
+    app.connect("html-page-context", _assets.mark_citations)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -58,3 +58,11 @@ def drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], t
         for script in context["script_files"]
         if "thebe" not in f"{script.filename}{script.attributes.get('body')}"
     ]
+
+
+def mark_citations(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any
+) -> None:
+    """Make citations items of their list. The role that docutils gives them is obsolete."""
+    if "body" in context:
+        context["body"] = context["body"].replace('role="doc-biblioentry"', 'role="listitem"')

@@ -96,5 +96,7 @@ def test_an_upload_is_handed_over_and_a_bad_file_gives_a_message(lab_url, visit)
             page.locator(".widget-upload").click(timeout=120_000)
         chooser.value.set_files({"name": name, "mimeType": "text/csv", "buffer": content})
         expect(page.locator(".widget-output")).to_contain_text(shown, timeout=60_000)
-        expect(page.locator(".widget-output .js-plotly-plot")).to_have_count(name == "good.csv")
+        expect(page.locator(".widget-output .js-plotly-plot")).to_have_count(
+            int(name == "good.csv")
+        )
     page.close()
