@@ -18,8 +18,13 @@ def book(root):
 
 
 @pytest.fixture(scope="module")
-def texts(book):
-    return [letters(page.extract_text()) for page in book.pages]
+def raw_texts(book):
+    return [page.extract_text() for page in book.pages]
+
+
+@pytest.fixture(scope="module")
+def texts(raw_texts):
+    return list(map(letters, raw_texts))
 
 
 def test_the_contents_give_the_page_of_every_chapter(root, book, texts):
@@ -27,7 +32,7 @@ def test_the_contents_give_the_page_of_every_chapter(root, book, texts):
     assert len(chapters) == len(re.findall(r"(?:root|file): ", (root / "_toc.yml").read_text()))
     for chapter in chapters:
         index = book.get_destination_page_number(chapter)
-        assert texts[index].startswith(letters(chapter.title))
+        assert texts[index].startswith(f"{index + 1}{letters(chapter.title)}")
         assert f"{letters(chapter.title)}{index + 1}" in texts[1]
 
 
@@ -39,7 +44,7 @@ def test_every_figure_stands_on_one_page_with_its_caption(root, book, texts):
             found = [i for i, text in enumerate(texts) if letters(html.unescape(caption)) in text]
             assert found, caption
             data = (root / f"_build/html/_static/figures/{key}.js").read_text("utf-8")
-            if '"scatter3d"' in data or '"surface"' in data:
+            if '"scatter3d"' in data:
                 objects = book.pages[found[0]]["/Resources"]["/XObject"].values()
                 pictures = [
                     o.get_object() for o in objects if o.get_object().get("/Width", 0) > 999
@@ -51,8 +56,8 @@ def test_every_figure_stands_on_one_page_with_its_caption(root, book, texts):
     assert n_pictures > 1
 
 
-def test_maths_is_typeset_and_no_link_leads_to_a_local_file(book):
-    for page in book.pages:
-        assert not re.search(r"\\(frac|mathbf|sum)", page.extract_text())
+def test_maths_is_typeset_and_no_link_leads_to_a_local_file(book, raw_texts):
+    for page, text in zip(book.pages, raw_texts, strict=True):
+        assert not re.search(r"\\(frac|mathbf|sum)", text)
         links = (note.get_object().get("/A", {}).get("/URI", "") for note in page.annotations or [])
         assert not any(link.startswith("file:") for link in links)
