@@ -29,6 +29,7 @@ def _seconds(read: Callable[[Path], object], text: str) -> float:
 def main() -> None:
     print("\nThe readers")
     for read, make in (io.read_cir, _table), (io.read_arrivals, _arrivals):
-        short, long = (_seconds(read, make(n_rows)) for n_rows in (10**5, 10**6))
+        short = sum(_seconds(read, make(10**5)) for _ in range(10)) / 10
+        long = _seconds(read, make(10**6))
         print(f"  {read.__name__}: a million rows of text in {long:.1f} s")
         report("time for ten times the rows", long / short, 12)

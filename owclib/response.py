@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 
 from owclib import _checks
 from owclib._types import Complex, Real, Signal
@@ -119,7 +119,7 @@ class ImpulseResponse:
         while low < max_hz and slope > 0:
             high = min(low + max(margin, 1e-3 * level) / slope, max_hz)
             if (margin := excess(high)) <= 0:
-                return float(brentq(excess, low, high, xtol=1e-12 * high))
+                return float(scipy.optimize.brentq(excess, low, high, xtol=1e-12 * high))
             low = high
         return math.inf
 

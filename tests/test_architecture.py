@@ -2,6 +2,8 @@
 
 import ast
 import re
+import subprocess
+import sys
 from collections import Counter
 from pathlib import Path
 
@@ -45,6 +47,15 @@ def test_imports_point_one_way(name):
     for module in modules:
         own = {layer(found) for found in imports(SOURCES[module]) if found.startswith("owclib")}
         assert own <= MAY_IMPORT[name] | {name}, module
+
+
+def test_importing_the_maths_leaves_the_slow_parts_of_scipy_until_they_are_used():
+    """Every worker of a parallel run pays for them. Write scipy.stats.norm, after import scipy."""
+    code = "import sys, owclib.channels, owclib.methods; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
+    slow = {f"scipy.{name}" for name in ("integrate", "interpolate", "optimize", "signal", "stats")}
+    assert "owclib.methods.glim" in loaded
+    assert slow.isdisjoint(loaded.split())
 
 
 def test_every_function_is_used_by_the_library_or_the_book():

@@ -6,8 +6,8 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
-from scipy.integrate import cumulative_trapezoid, trapezoid
 
 from owclib import _checks
 from owclib._types import Real
@@ -41,7 +41,7 @@ class PhaseFunction(ABC):
     @property
     def mean_cosine(self) -> float:
         """The mean cosine of the angle, usually called g."""
-        return float(trapezoid(self._cdf(_FINE_ANGLES) * np.sin(_FINE_ANGLES), _FINE_ANGLES)) - 1
+        return float(np.trapezoid(self._cdf(_FINE_ANGLES) * np.sin(_FINE_ANGLES), _FINE_ANGLES)) - 1
 
     @property
     def backscatter_fraction(self) -> float:
@@ -176,7 +176,7 @@ class PhaseTable(PhaseFunction):
         angles, values = _table(angles_rad, "vsf", vsf)
         if angles[0] > 0:
             angles, values = np.append(0, angles), np.append(0, values)
-        cumulative = cumulative_trapezoid(
+        cumulative = scipy.integrate.cumulative_trapezoid(
             values * np.sin(angles) * (angles < np.pi), angles, initial=0
         )
         if not cumulative[-1] > 0:

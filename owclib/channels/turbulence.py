@@ -11,8 +11,9 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import fft, interpolate, optimize, special, stats
+from scipy import fft, special
 
 from owclib import _checks
 from owclib._types import Real
@@ -67,7 +68,7 @@ def _gaussian_series(shape: tuple[int, ...], step: float, rng: np.random.Generat
         times = np.arange(length) * (step / _FINEST_STEP)
         n_coarse = math.ceil(times[-1]) + 5
         coarse = _gaussian_series((*batch, n_coarse), _FINEST_STEP, rng)
-        return np.asarray(interpolate.CubicSpline(np.arange(n_coarse) - 2, coarse, -1)(times))
+        return np.asarray(scipy.interpolate.CubicSpline(np.arange(n_coarse) - 2, coarse, -1)(times))
     # Filter white noise round a circle, long enough that the ends of the series do not meet.
     reach = math.ceil(6 / step)
     period = fft.next_fast_len(max(length, reach) + reach)
@@ -208,7 +209,7 @@ class LogNormal(Fading):
     @cached_property
     def _factors(self) -> tuple[Any, ...]:
         std = self._log_scales[0]
-        return (stats.lognorm(std, scale=math.exp(-(std**2) / 2)),)
+        return (scipy.stats.lognorm(std, scale=math.exp(-(std**2) / 2)),)
 
 
 @dataclass(frozen=True)
@@ -248,7 +249,7 @@ class GeneralizedGamma(Fading):
             mean_square = special.poch(shape + power, power) / special.poch(shape, power)
             return math.log(mean_square) - math.log1p(self.scintillation_index)
 
-        return self.p * math.exp(optimize.brentq(excess, -10, 20, xtol=1e-14))
+        return self.p * math.exp(scipy.optimize.brentq(excess, -10, 20, xtol=1e-14))
 
     @property
     def a(self) -> float:
@@ -262,7 +263,7 @@ class GeneralizedGamma(Fading):
 
     @cached_property
     def _factors(self) -> tuple[Any, ...]:
-        return (stats.gengamma(self.d / self.p, self.p, scale=self.a),)
+        return (scipy.stats.gengamma(self.d / self.p, self.p, scale=self.a),)
 
 
 def _log_gamma_scales(shape: float) -> tuple[float, float]:
@@ -327,7 +328,7 @@ class GammaGamma(Fading):
 
     @cached_property
     def _factors(self) -> tuple[Any, ...]:
-        return tuple(stats.gamma(shape, scale=1 / shape) for shape in (self.alpha, self.beta))
+        return tuple(scipy.stats.gamma(shape, scale=1 / shape) for shape in (self.alpha, self.beta))
 
     @property
     def _log_scales(self) -> tuple[float, float]:

@@ -1,8 +1,9 @@
 """The detectors of unipolar ASK. `owclib.methods.amplitude` describes their shared arguments."""
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import special, stats
+from scipy import special
 
 from owclib import _checks
 from owclib._types import Integers, Real, Signal
@@ -164,7 +165,7 @@ def exact_ber(c: Constellation, esn0_db: ArrayLike, *, midpoints: str = "energy"
             twice = 2 * np.asarray(esn0)[possible]
             arguments = twice * threshold**2, 2, twice * level**2
             if index >= sent:
-                wrong_bits[possible] += steps[index] * stats.ncx2.sf(*arguments)
+                wrong_bits[possible] += steps[index] * scipy.stats.ncx2.sf(*arguments)
             else:
-                wrong_bits[possible] -= steps[index] * stats.ncx2.cdf(*arguments)
+                wrong_bits[possible] -= steps[index] * scipy.stats.ncx2.cdf(*arguments)
     return wrong_bits / (c.order * c.bits_per_symbol)

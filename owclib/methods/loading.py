@@ -4,10 +4,9 @@ from dataclasses import KW_ONLY, dataclass
 from functools import cache, cached_property
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
 from scipy import fft
-from scipy.optimize import brentq
-from scipy.signal import oaconvolve
 
 from owclib import _checks
 from owclib._types import Complex, Integers, Real
@@ -62,7 +61,8 @@ def choose_prefix(taps: ArrayLike, n_fft: int, *, limit_db: float = -40) -> Timi
     limit_db = _checks.number("limit_db", limit_db, least=-120)
     for prefix in range(n_fft // 4 + 1):
         kept = (1 - _overhang(np.arange(-n_fft, n_fft + prefix + 1), n_fft, prefix)) ** 2
-        shares = oaconvolve(energies / energies.sum(), kept[::-1])[n_fft + prefix : -n_fft]
+        shares = scipy.signal.oaconvolve(energies / energies.sum(), kept[::-1])
+        shares = shares[n_fft + prefix : -n_fft]
         level_db = float(linear_to_db(max(1 - shares.max(), 1e-13)))  # rounding hides any less
         if level_db <= limit_db:
             break
@@ -80,7 +80,8 @@ class Loading:
 @cache
 def _needed_snr(n_bits: int, target_ber: float) -> float:
     c = qam(2**n_bits)
-    return float(db_to_linear(brentq(lambda db: float(c.ber_awgn(db)) - target_ber, -40, 90)))
+    level_db = scipy.optimize.brentq(lambda db: float(c.ber_awgn(db)) - target_ber, -40, 90)
+    return float(db_to_linear(level_db))
 
 
 def load_bits(snr: ArrayLike, *, target_ber: float = 1e-3, max_bits: int = 10) -> Loading:
