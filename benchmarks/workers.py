@@ -4,6 +4,7 @@ These are wall times, so they need two idle cores. They include starting the wor
 """
 
 import math
+import statistics
 import time
 from collections.abc import Callable
 
@@ -16,6 +17,7 @@ from owclib._extras import require
 from owclib.channels import photons
 
 SERIAL_S = 20
+N_PAIRS = 3  # on a virtual machine, one wall time can be off by a quarter
 QAM = modulation.qam(16)
 
 
@@ -46,11 +48,15 @@ def main() -> None:
     loky = require("joblib.externals.loky", extra="parallel")
     for name, run in ("error_rate", count_errors), ("photons", follow_photons):
         size = math.ceil(40 * SERIAL_S / timed(run, 40, 1)[0])
-        (alone_s, alone), (shared_s, shared) = timed(run, size, 1), timed(run, size, 2)
-        if shared != alone:
-            raise AssertionError(f"{name} gave {alone} alone but {shared} on two workers")
-        report(f"{name}, {alone_s:.0f} s alone", alone_s / shared_s, 1.6, at_least=True)
-        loky.get_reusable_executor().shutdown()  # so that the next run starts its own workers
+        pairs = []
+        for _ in range(N_PAIRS):
+            (alone_s, alone), (shared_s, shared) = timed(run, size, 1), timed(run, size, 2)
+            if shared != alone:
+                raise AssertionError(f"{name} gave {alone} alone but {shared} on two workers")
+            pairs.append((alone_s, shared_s))
+            loky.get_reusable_executor().shutdown()  # so that the next run starts its own workers
+        print("  seconds alone and shared:", ", ".join(f"{a:.1f} and {b:.1f}" for a, b in pairs))
+        report(name, statistics.median(a / b for a, b in pairs), 1.6, at_least=True)
 
 
 if __name__ == "__main__":

@@ -130,14 +130,15 @@ def _on_processes(
 ) -> Iterator[Result]:
     joblib = require("joblib", extra="parallel")
     run, size = joblib.delayed(partial(_run_chunk, task, seed)), 1
-    with joblib.Parallel(n_jobs=workers) as pool:
+    with joblib.Parallel(n_jobs=workers, batch_size=1) as pool:
         while remaining:
-            size = min(size, math.ceil(len(remaining) / workers))
-            chunks = [remaining[i * size : (i + 1) * size] for i in range(workers)]
-            remaining = remaining[workers * size :]
-            results, times_s = zip(*pool(run(chunk) for chunk in chunks if chunk), strict=True)
+            share, remaining = remaining[: workers * size], remaining[workers * size :]
+            # Several chunks for each worker, so that a faster one takes more and none waits long.
+            step = math.ceil(len(share) / (8 * workers))
+            chunks = (share[i : i + step] for i in range(0, len(share), step))
+            results, times_s = zip(*pool(map(run, chunks)), strict=True)
             yield from itertools.chain.from_iterable(results)
-            if max(times_s) < _CHUNK_S:
+            if sum(times_s) < workers * _CHUNK_S:
                 size *= 2
 
 
