@@ -49,9 +49,10 @@ def test_the_first_cell_installs_from_git_and_the_notebooks_run_alone(
 ):
     folder = tmp_path / "empty"
     folder.mkdir()
-    cell = install_cell.source(clone.as_uri(), "main")
+    url = clone.as_uri().replace("file://", "file://localhost")  # an old pip needs a host
+    cell = install_cell.source(url, "main")
     elsewhere = subprocess.run([python, "-c", cell], cwd=folder, capture_output=True, text=True)
-    assert f'pip install "owclib[notebook] @ git+{clone.as_uri()}@main"' in elsewhere.stderr
+    assert f'pip install "owclib[notebook] @ git+{url}@main"' in elsewhere.stderr
     on_colab = f"import sys; sys.modules['google.colab'] = sys\n{cell}\nimport owclib"
     run(python, "-c", on_colab, cwd=folder)
     paths = [folder / path.name for path in sorted(clone.glob("[bc]*/*.ipynb"))]

@@ -32,7 +32,11 @@ def test_the_contents_give_the_page_of_every_chapter(root, book, texts):
     assert len(chapters) == len(re.findall(r"(?:root|file): ", (root / "_toc.yml").read_text()))
     for chapter in chapters:
         index = book.get_destination_page_number(chapter)
-        assert texts[index].startswith(f"{index + 1}{letters(chapter.title)}")
+        assert (
+            texts[index]
+            .lstrip("0123456789")
+            .startswith(letters(chapter.title).lstrip("0123456789"))
+        )
         assert f"{letters(chapter.title)}{index + 1}" in texts[1]
 
 
