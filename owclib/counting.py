@@ -1,5 +1,7 @@
-"""Count the multiplications that plain NumPy code performs, to test claims about complexity."""
+"""Count the operations that plain NumPy code performs, to test claims about complexity."""
 
+import operator
+from collections import Counter
 from collections.abc import Callable
 from contextvars import ContextVar
 from typing import Any
@@ -9,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from owclib import _checks
 
-__all__ = ["multiplications"]
+__all__ = ["multiplications", "real_operations"]
 
 _COUNT: ContextVar[int] = ContextVar("multiplications", default=0)
 _PRODUCTS = (np.multiply, np.divide, np.square)
@@ -91,3 +93,62 @@ def multiplications(fn: Callable[..., object], /, *arrays: ArrayLike) -> int:
         return _COUNT.get()
     finally:
         _COUNT.reset(token)
+
+
+def _step(operation: Callable[[Any, Any], Any], kind: str, *, swap: bool = False) -> Any:
+    def method(self: "_Real", other: Any) -> Any:
+        if isinstance(other, np.ndarray):
+            return NotImplemented  # NumPy comes back with one entry at a time
+        pair = self.value, other.value if isinstance(other, _Real) else other
+        result = operation(*(pair[::-1] if swap else pair))
+        if np.iscomplexobj(result):
+            return result
+        self.tally[kind] += 1
+        return bool(result) if kind == "comparisons" else _Real(result, self.tally)
+
+    return method
+
+
+class _Real:
+    """One real number that adds to a tally, as do all that come from it."""
+
+    def __init__(self, value: float, tally: Counter[str]) -> None:
+        self.value, self.tally = value, tally
+
+    def __float__(self) -> float:
+        return float(self.value)
+
+    def __neg__(self) -> "_Real":
+        return _Real(-self.value, self.tally)
+
+    __add__ = __radd__ = _step(operator.add, "additions")
+    __sub__ = _step(operator.sub, "additions")
+    __rsub__ = _step(operator.sub, "additions", swap=True)
+    __mul__ = __rmul__ = _step(operator.mul, "multiplications")
+    __truediv__ = _step(operator.truediv, "multiplications")
+    __rtruediv__ = _step(operator.truediv, "multiplications", swap=True)
+    __lt__ = _step(operator.lt, "comparisons")
+    __le__ = _step(operator.le, "comparisons")
+    __gt__ = _step(operator.gt, "comparisons")
+    __ge__ = _step(operator.ge, "comparisons")
+
+
+def real_operations(fn: Callable[..., object], /, *arrays: ArrayLike) -> Counter[str]:
+    """Run ``fn(*arrays)`` on real arrays, and count what it does to each number.
+
+    The result holds "additions", which include subtractions, "multiplications", which include
+    divisions, and "comparisons". A change of sign is free. As in `multiplications`, only work that
+    depends on `arrays` is counted, but here one number at a time, so keep them small. Write complex
+    arithmetic out in its parts: a value that meets a complex number or ``float`` escapes the count.
+
+    Examples
+    --------
+    >>> real_operations(lambda x: np.ones((2, 3)) @ x, [1, 2, 3])
+    Counter({'multiplications': 6, 'additions': 4})
+    """
+    if not callable(fn):
+        raise ValueError(f"fn must be a function, got {fn!r}")
+    tally: Counter[str] = Counter()
+    watch = np.frompyfunc(lambda value: _Real(value, tally), 1, 1)
+    fn(*(watch(_checks.real("arrays", array)) for array in arrays))
+    return tally.copy()

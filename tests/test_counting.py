@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from owclib.counting import multiplications
+from owclib.counting import multiplications, real_operations
 
 RNG = np.random.default_rng(1)
 A, B, X = RNG.random((5, 5)), RNG.random((5, 3)), RNG.random(5)
@@ -45,3 +45,27 @@ def test_inputs_are_not_modified():
 def test_refuses_what_it_cannot_count(fn):
     with pytest.raises(ValueError, match="fn must"):
         multiplications(fn, A)
+
+
+@pytest.mark.parametrize(
+    ("fn", "counts"),
+    [
+        (lambda x: A @ x, {"multiplications": 25, "additions": 20}),
+        (lambda x: (A @ A) @ -x, {"multiplications": 25, "additions": 20}),
+        (lambda x: 1 / x - (2 - x) / 3, {"multiplications": 10, "additions": 10}),
+        (lambda x: A[0, 0] * x[0] + X * x[1], {"multiplications": 6, "additions": 5}),
+        (lambda x: np.maximum(x, 0.5), {"comparisons": 5}),
+        (lambda x: np.where(x > x[::-1], x, -x), {"comparisons": 5}),
+        (lambda x: x * 1j, {}),
+    ],
+)
+def test_real_operations_are_those_counted_by_hand_and_give_the_same_values(fn, counts):
+    found = []
+    assert real_operations(lambda x: found.append(fn(x)), X) == counts
+    assert np.allclose(found[0].astype(fn(X).dtype), fn(X))
+
+
+@pytest.mark.parametrize(("fn", "x", "cause"), [("sum", X, "fn must"), (sum, 1j * X, "real")])
+def test_real_operations_refuse_bad_input(fn, x, cause):
+    with pytest.raises(ValueError, match=cause):
+        real_operations(fn, x)
