@@ -1,6 +1,7 @@
 """Confidence intervals, and measured values that carry one."""
 
 import math
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,6 +25,8 @@ class Estimate:
     >>> gain_db = Estimate(21.6, 21.3, 21.9) - Estimate(19.0, 18.6, 19.4)
     >>> f"{gain_db:.1f}"
     '2.6 ± 0.5'
+    >>> f"{Estimate(9.9, 9.88, 9.92):.1f}"
+    '9.9 ± 0.1'
     """
 
     value: float
@@ -59,7 +62,10 @@ class Estimate:
             return format(self.value, spec)
         if margin > 1.4 * least or math.isinf(margin):  # lopsided, so ± would mislead
             return f"{self.value:{spec}} ({self.low:{spec}} to {self.high:{spec}})"
-        return f"{self.value:{spec}} ± {margin:{spec.lstrip('+')}}"
+        shown = format(margin, spec.lstrip("+"))
+        if not re.search("[1-9]", shown):  # round up, since ± 0.0 would claim certainty
+            shown = "1".join(shown.rsplit("0", 1))
+        return f"{self.value:{spec}} ± {shown}"
 
 
 def clustered_interval(errors: ArrayLike, totals: ArrayLike) -> tuple[float, float]:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 _FIRST: Any = object()
+_PLURALS = ("bits", "chips", "frames", "pairs", "periods", "samples", "subcarriers", "symbols")
 
 
 def _plain(value: Any) -> Any:
@@ -15,12 +16,16 @@ def _plain(value: Any) -> Any:
 def _text(value: Any) -> str:
     if isinstance(value, int | float) and not isinstance(value, bool):
         number = f"{value:g}" if isinstance(value, float) else str(value)
+        if 1e-6 <= abs(value) < 1e-4:  # to match the 0.0001 beside it
+            number = np.format_float_positional(float(number))
         return "−" + number[1:] if number.startswith("-") else number
     return str(value)
 
 
 def with_unit(number: str, unit: str) -> str:
     """A number and its unit, spaced as in print."""
+    if number == "1" and unit in _PLURALS:
+        unit = unit.removesuffix("s")
     return number + unit if unit in ("", "%", "°") else f"{number} {unit}"
 
 
@@ -56,6 +61,10 @@ class Slider(Control):
     --------
     >>> Slider("Bias", [0, 3.5, 7], default=7, unit="dB").texts
     ('0 dB', '3.5 dB', '7 dB')
+    >>> Slider("Prefix", range(3), unit="samples").texts
+    ('0 samples', '1 sample', '2 samples')
+    >>> Slider("Doppler scale", [3e-5, 1e-4]).texts
+    ('0.00003', '0.0001')
     """
 
 
