@@ -52,6 +52,31 @@ def rebound_names_in_explorers(source):
     return {name for name in read if bindings[name] > 1}
 
 
+def unexplained_names(cells):
+    """Names that open code takes from folded cells, before any prose has mentioned them."""
+    folded, prose, found = {}, "", set()
+    for cell in cells:
+        tags = set(cell.metadata.get("tags", []))
+        if cell.cell_type == "markdown":
+            prose += cell.source
+        elif not tags & {"solution", "self-check"}:
+            scope = symtable.symtable(cell.source, "", "exec")
+            bound = {s.get_name() for s in scope.get_symbols() if s.is_local()}
+            if not tags:
+                taken = {name for name in globals_read(scope) - bound if folded.get(name)}
+                found |= {name for name in taken if not re.search(rf"`{name}\b", prose)}
+            for name in bound:
+                folded[name] = bool(tags) and folded.get(name, True)
+    return found
+
+
+def test_the_check_finds_a_name_from_a_folded_cell():
+    new = nbformat.v4
+    folded = new.new_code_cell("a = b = 1", metadata={"tags": ["hide-input"]})
+    cells = [folded, new.new_markdown_cell("`b` is one."), new.new_code_cell("print(a + b)")]
+    assert unexplained_names(cells) == {"a"}
+
+
 def test_the_check_finds_a_global_that_a_later_cell_rebinds():
     source = (
         "a = b = 1\ndef g(): return a + b\ndef f(c): return g()\nexplore(f)\nfor a in []: c = 1"
@@ -73,6 +98,9 @@ class TestNotebook:
 
     def test_later_cells_cannot_change_an_explorer(self, path):
         assert rebound_names_in_explorers(text_of(path, "code")) == set()
+
+    def test_open_code_can_be_read_without_unfolding(self, path):
+        assert unexplained_names(nbformat.read(path, 4).cells) == set()
 
     def test_says_how_to_install_the_library(self, path, tmp_path):
         first = next(c.source for c in nbformat.read(path, 4).cells if c.cell_type == "code")
