@@ -120,6 +120,9 @@ def test_chapter_has_its_parts(path):
     assert prose.count("{dropdown} Solution") == len(exercises)
     assert len(re.findall(r"^explore\(", code, re.M)) >= prose.count("{admonition} Predict") >= 2
     assert re.search(r"^claims\(", code, re.M)
+    # On a phone the style sheet writes these headings into the cells.
+    columns = "| Method | Rate | Power | The receiver must know | Cost |"
+    assert prose.count(columns) == prose.count(":class: glance")
 
 
 def tagged(notebook, tag):
