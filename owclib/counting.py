@@ -121,12 +121,28 @@ class _Real:
     def __neg__(self) -> "_Real":
         return _Real(-self.value, self.tally)
 
+    def __pos__(self) -> "_Real":
+        return self
+
+    def __abs__(self) -> "_Real":
+        return _Real(abs(self.value), self.tally)
+
+    def __bool__(self) -> bool:
+        return bool(self != 0)
+
+    def __pow__(self, power: float) -> Any:
+        if power != 2:
+            raise ValueError(f"fn must use only countable operations, got the power {power}")
+        return self * self
+
     __add__ = __radd__ = _step(operator.add, "additions")
     __sub__ = _step(operator.sub, "additions")
     __rsub__ = _step(operator.sub, "additions", swap=True)
     __mul__ = __rmul__ = _step(operator.mul, "multiplications")
     __truediv__ = _step(operator.truediv, "multiplications")
     __rtruediv__ = _step(operator.truediv, "multiplications", swap=True)
+    __eq__ = _step(operator.eq, "comparisons")
+    __ne__ = _step(operator.ne, "comparisons")
     __lt__ = _step(operator.lt, "comparisons")
     __le__ = _step(operator.le, "comparisons")
     __gt__ = _step(operator.gt, "comparisons")
@@ -137,9 +153,11 @@ def real_operations(fn: Callable[..., object], /, *arrays: ArrayLike) -> Counter
     """Run ``fn(*arrays)`` on real arrays, and count what it does to each number.
 
     The result holds "additions", which include subtractions, "multiplications", which include
-    divisions, and "comparisons". A change of sign is free. As in `multiplications`, only work that
-    depends on `arrays` is counted, but here one number at a time, so keep them small. Write complex
-    arithmetic out in its parts: a value that meets a complex number or ``float`` escapes the count.
+    divisions and squares, and "comparisons". ``abs`` and a change of sign are free, and functions
+    such as ``np.sqrt`` raise ``TypeError``. As in `multiplications`, only work that depends on
+    `arrays` is counted, but here one number at a time, so keep them small. Write complex arithmetic
+    out in its parts: a value that meets a complex number, or is passed through ``float``, escapes
+    the count.
 
     Examples
     --------

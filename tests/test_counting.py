@@ -56,6 +56,9 @@ def test_refuses_what_it_cannot_count(fn):
         (lambda x: A[0, 0] * x[0] + X * x[1], {"multiplications": 6, "additions": 5}),
         (lambda x: np.maximum(x, 0.5), {"comparisons": 5}),
         (lambda x: np.where(x > x[::-1], x, -x), {"comparisons": 5}),
+        (lambda x: x[x != X[2]] * 2, {"comparisons": 5, "multiplications": 4}),
+        (lambda x: (x - X).astype(bool), {"additions": 5, "comparisons": 5}),
+        (lambda x: abs(-x) + (+x) ** 2, {"additions": 5, "multiplications": 5}),
         (lambda x: x * 1j, {}),
     ],
 )
@@ -65,7 +68,10 @@ def test_real_operations_are_those_counted_by_hand_and_give_the_same_values(fn, 
     assert np.allclose(found[0].astype(fn(X).dtype), fn(X))
 
 
-@pytest.mark.parametrize(("fn", "x", "cause"), [("sum", X, "fn must"), (sum, 1j * X, "real")])
+@pytest.mark.parametrize(
+    ("fn", "x", "cause"),
+    [("sum", X, "fn must"), (sum, 1j * X, "real"), (lambda x: x**3, X, "the power 3")],
+)
 def test_real_operations_refuse_bad_input(fn, x, cause):
     with pytest.raises(ValueError, match=cause):
         real_operations(fn, x)
