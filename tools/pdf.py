@@ -4,6 +4,7 @@ Each page is drawn and frozen, and all are joined into one document, so that lin
 stay links. It is printed twice, because the contents need the page numbers.
 """
 
+import logging
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -145,6 +146,8 @@ def main(root: Path = Path()) -> None:
             sys.exit("These do not fit the page:\n" + "\n".join(map(repr, misfits)))
         whole.evaluate(_NUMBER, {anchor: index + 1 for anchor, index in _print(whole)[1].items()})
         reader, places = _print(whole)
+    # The clone has a few more objects than Chromium's file, which is harmless.
+    logging.getLogger("pypdf._writer").addFilter(lambda record: "trailer size" not in record.msg)
     writer = PdfWriter(clone_from=reader)
     writer.add_metadata({"/Title": config["title"], "/Author": config["author"]})
     for page in pages:
