@@ -92,6 +92,16 @@ def test_the_notebooks_run_alone_with_colabs_versions(colab, clone, run_all, tmp
     assert sorted(folder.iterdir()) == sorted(paths), "a notebook left a file behind"
 
 
+def wait_for_the_classic_widgets(page):
+    """Their start-up ends by clearing any widget that was made meanwhile, whoever made it.
+
+    It asks the kernel in a way that ipywidgets 7.7 does not know, and then in the old way. The
+    kernel answers in order, so our own question comes back after that.
+    """
+    page.wait_for_event("console", lambda message: "fallback" in message.text, **jupyter.SLOW)
+    page.evaluate("new Promise(done => Jupyter.notebook.kernel.comm_info('jupyter.widget', done))")
+
+
 def test_sliders_and_the_upload_work_in_a_browser_with_colabs_versions(
     colab, root, tmp_path, visit
 ):
@@ -99,8 +109,7 @@ def test_sliders_and_the_upload_work_in_a_browser_with_colabs_versions(
     jupyter.write_trial(root, tmp_path / "notebooks")
     with jupyter.serve(tmp_path / "notebooks", [colab[0], "-m", "notebook"]) as address:
         page = visit(address("notebooks/welcome.ipynb"), height=3000, strict=False)
-        page.wait_for_function("window.Jupyter?.notebook?.kernel?.is_connected()", timeout=120_000)
-        page.wait_for_function("Jupyter.OutputArea.output_types.some(t => t.includes('widget'))")
+        wait_for_the_classic_widgets(page)
         page.evaluate(IGNORE_A_FALSE_ALARM)
         page.evaluate("Jupyter.notebook.execute_all_cells()")
         jupyter.check_slider(page, ".ui-slider-handle")
