@@ -15,8 +15,8 @@ from scipy import fft
 
 from owclib import _checks
 from owclib._types import Complex, Integers, Real
-from owclib.methods._four_leds import N_LEDS
 from owclib.methods.glim import Glim
+from owclib.methods.mimo._four_leds import N_LEDS
 from owclib.modulation import Constellation, bit_errors
 from owclib.noise import awgn
 

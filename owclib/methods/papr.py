@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from owclib import _checks
 from owclib._types import Real
-from owclib.methods._dct import DctAco
+from owclib.methods.amplitude import DctAco
 
 __all__ = ["flip_signs"]
 

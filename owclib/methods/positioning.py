@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from owclib import _checks
 from owclib._types import Real
-from owclib.channels._devices import Led, Photodiode, devices
+from owclib.channels.indoor import Led, Photodiode
+from owclib.channels.indoor._devices import devices
 
 __all__ = ["Fix", "cramer_rao_bound", "locate"]
 

@@ -207,7 +207,7 @@ def test_receiver_keeps_its_own_lags_and_guards_its_filters():
 
 def test_algorithm_1_reports_that_no_shift_works(monkeypatch):
     # No such lags are known, so tighten the limit until no matrix meets it.
-    monkeypatch.setattr("owclib.methods._sine_filters.MAX_CONDITION", 1)
+    monkeypatch.setattr("owclib.methods.sinema._filters.MAX_CONDITION", 1)
     with pytest.raises(ValueError, match=r"lags must give.*got \[5, 2\]"):
         sinema.Receiver(11, [5, 2])
 
@@ -217,7 +217,7 @@ def test_the_limit_applies_to_the_exact_condition_number(monkeypatch, factor, sh
     words, (symbol, place) = sinema.codewords(11, 1)[0], np.divmod(np.arange(22) + 2, 11)
     rows = [word[place] * (symbol == i) for word in words for i in range(3)]
     condition = np.linalg.cond([*rows, np.ones(22)])
-    monkeypatch.setattr("owclib.methods._sine_filters.MAX_CONDITION", factor * condition)
+    monkeypatch.setattr("owclib.methods.sinema._filters.MAX_CONDITION", factor * condition)
     assert (sinema.Receiver(11, [2]).shift > 0) == shifted
 
 
