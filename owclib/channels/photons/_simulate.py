@@ -95,6 +95,7 @@ def simulate(
 
     Examples
     --------
+    >>> from owclib.channels.photons import WATERS
     >>> link = Link(WATERS["harbor"], distance_m=10, semi_angle_deg=15, fov_deg=40)
     >>> light = simulate(link, 200_000, seed=1).smoothed()
     >>> print(f"{light.dc_gain():.0e}, {1e9 * light.rms_delay_s(offset_m=0.5):.0f} ns")

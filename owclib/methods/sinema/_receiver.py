@@ -53,6 +53,7 @@ class Receiver:
     --------
     The paper's worked example:
 
+    >>> from owclib.methods.sinema import transmit
     >>> rx = Receiver(11, lags=[5, 2])
     >>> round(float(rx.gain_filters[0] @ rx.gain_filters[0]), 4)
     0.2099
