@@ -9,7 +9,7 @@ require("plotly", extra="notebook")
 require("IPython", extra="notebook")
 
 from owclib.display._check import check  # noqa: E402
-from owclib.display._claims import Claim, claims, run_size  # noqa: E402
+from owclib.display._claims import Claim, run_size  # noqa: E402
 from owclib.display._controls import Choice, Slider  # noqa: E402
 from owclib.display._explore import explore, show  # noqa: E402
 from owclib.display._figures import Panel, add_line, add_points, add_rates, figure  # noqa: E402
@@ -17,6 +17,7 @@ from owclib.display._html import blocks, table  # noqa: E402
 from owclib.display._improvements import Improvement, improvements  # noqa: E402
 from owclib.display._theme import COLORS, GREY  # noqa: E402
 from owclib.display._upload import upload  # noqa: E402
+from owclib.display._verdicts import claims  # noqa: E402
 
 __all__ = [
     "COLORS",

@@ -77,11 +77,11 @@ def publish_records(
     rows: Sequence[Sequence[str]],
     caption: str,
     text: str,
-    verdicts: Sequence[str] = (),
+    **details: object,
 ) -> None:
-    """Show a table of HTML cells, and attach its rows for the book's results page."""
+    """Show a table of HTML cells, and attach its rows and `details` for the book's results page."""
     html = table_html(header, rows, caption, f"owc-{kind}")
-    records = {"kind": kind, "html": html, "header": header, "rows": rows, "verdicts": verdicts}
+    records = {"kind": kind, "html": html, "header": header, "rows": rows, **details}
     bundle = {"text/html": html, "text/plain": text, RECORDS: records}
     publish_display_data(bundle)  # type: ignore[no-untyped-call]
 
