@@ -179,9 +179,8 @@ def paths_from_arrivals(
 ) -> Paths:
     """Links that share the delays and powers of `response`, each with its own Doppler scales.
 
-    Every arrival becomes a path, so pass it through `significant_paths` first. The powers are
-    scaled to sum to 1, and the earliest path is put at `first_delay` samples. `size` is the
-    shape of the batch.
+    Every arrival becomes a path, and loses its phase. The powers are scaled to sum to 1, and the
+    earliest path is put at `first_delay` samples. `size` is the shape of the batch.
 
     Warns
     -----

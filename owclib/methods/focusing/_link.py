@@ -8,7 +8,9 @@ from numpy.typing import ArrayLike
 from owclib import _checks
 from owclib._types import Complex, Integers
 from owclib.methods import map_em
-from owclib.methods.focusing._path_search import PathEstimate, estimate_paths
+from owclib.methods.focusing._order import PathChoice, choose
+from owclib.methods.focusing._path_search import PathEstimate, Pursuit, estimate_paths
+from owclib.methods.focusing._tracks import Comb
 from owclib.methods.map_em import _alamouti
 
 
@@ -23,8 +25,9 @@ class Link(map_em.Link):
 
     Parameters
     ----------
-    n_paths : int
-        The number of paths to fit to each link.
+    n_paths : int or None
+        The number of paths to fit to each link. Too few are far worse than none. With None the
+        receiver chooses for each frame, as `choose_paths` says: use that on any real channel.
     n_terms : int, optional
         Legendre polynomials for each gain. By default every symbol has its own gains.
     joint : bool
@@ -45,14 +48,15 @@ class Link(map_em.Link):
     True
     """
 
-    n_paths: int = 4
+    n_paths: int | None = 4
     n_terms: int | None = None
     joint: bool = False
     refit_rounds: int = 0
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        _checks.integer("n_paths", self.n_paths, least=1, most=self._n_pairs - 1)
+        if self.n_paths is not None:
+            _checks.integer("n_paths", self.n_paths, least=1, most=self._n_pairs - 1)
         if self.n_terms is not None:
             _checks.integer("n_terms", self.n_terms, least=1, most=self.frame.n_symbols)
         _alamouti.check_flag("joint", self.joint)
@@ -60,6 +64,8 @@ class Link(map_em.Link):
 
     def find_paths(self, H: ArrayLike) -> PathEstimate:
         """`estimate_paths` with this link's settings, for `H` with one gain for each pair."""
+        if self.n_paths is None:
+            raise ValueError("n_paths must be a number to find paths, got None: use choose_paths")
         return estimate_paths(
             H,
             n_fft=self.frame.n_fft,
@@ -70,6 +76,64 @@ class Link(map_em.Link):
             carrier_step=self.n_transmitters,
             max_delay=self._max_delay,
         )
+
+    def choose_paths(self, Y: ArrayLike, *, noise_var: float) -> PathChoice:
+        """Estimate the channel of one frame, with as many paths as the data support.
+
+        Paths are added to the fit of MAP-EM's estimate one at a time, up to 32. Each fit is used
+        to decide the symbols, and gets the score ``misfit / (1 - unknowns / n_pairs)**2``, where
+        the misfit is the mean power in `Y` that the fit and its decisions leave unexplained. This
+        is generalised cross-validation. The best fit is then blended with MAP-EM's estimate, in
+        the proportion that has the lowest score. `Y` has shape (n_receivers, n_symbols, n_fft).
+
+        Examples
+        --------
+        >>> from owclib.channels import acoustic
+        >>> link, rng = Link(acoustic.SIMULATION_FRAME, n_paths=None), np.random.default_rng(1)
+        >>> _, Y = link.send(link.random_channel(rng), snr_db=20, rng=rng)  # four paths
+        >>> choice = link.choose_paths(Y, noise_var=0.01)
+        >>> choice.n_paths, choice.share
+        (4, 0.0)
+        """
+        received = self._check_received(Y)
+        if received.ndim != 3:
+            raise ValueError(f"Y must be one frame, with three axes, got shape {received.shape}")
+        return self._choose(received, self.estimate(received, noise_var=noise_var), noise_var)
+
+    def _choose(self, Y: Complex, first: Complex, noise_var: float) -> PathChoice:
+        frame, step = self.frame, self.n_transmitters
+
+        def misfit(H: Complex) -> float:
+            sent = self.modulate(self.detect(Y, H))
+            return float(_alamouti.power(Y - (H.repeat(step, axis=-1) * sent).sum(axis=-3)).mean())
+
+        comb, period = Comb(frame.n_fft, step), frame.n_fft + frame.prefix
+        pursuit = Pursuit(comb, first, period, self._max_delay, frame.max_doppler)
+        # MAP-EM shrinks each of its coefficients, and so uses only a part of each unknown.
+        variances = self.basis[1]
+        unknowns = float(np.sum(variances / (variances + noise_var / 2)))
+        return choose(pursuit, first, unknowns, misfit, self.n_terms)
+
+    def _tilt(self, paths: PathEstimate) -> Complex:
+        """How the two carriers of each pair differ from their mean. Only the paths can tell."""
+        return self.carrier_gains(paths) - self._flat_pairs(paths)
+
+    def _decide_chosen(self, Y: Complex, choice: PathChoice) -> Integers:
+        if not self.joint:
+            return self.detect(Y, choice.estimate)
+        flat = choice.estimate.repeat(self.n_transmitters, axis=-1)
+        return self.detect_jointly(Y, flat + self._tilt(choice.paths))
+
+    def _demodulate_frame(self, Y: Complex, noise_var: float) -> Integers:
+        choice = self.choose_paths(Y, noise_var=noise_var)
+        labels = self._decide_chosen(Y, choice)
+        for _ in range(self.refit_rounds):
+            # One more round of EM, from the better estimate and without the pairs' known tilt.
+            level = Y - self.joint * (self._tilt(choice.paths) * self.modulate(labels)).sum(axis=-3)
+            mean, sent = self._expect(level, choice.estimate, noise_var)
+            choice = self._choose(level, self._maximise(level, mean, sent, noise_var), noise_var)
+            labels = self._decide_chosen(Y, choice)
+        return labels
 
     def carrier_gains(self, paths: PathEstimate) -> Complex:
         """The gain of every carrier, from paths that were fitted to the means of the pairs."""
@@ -104,6 +168,11 @@ class Link(map_em.Link):
 
     def demodulate(self, Y: ArrayLike, *, noise_var: float) -> Integers:
         """The whole receiver, from carriers to labels."""
+        if self.n_paths is None:
+            received = self._check_received(Y)
+            frames = received.reshape(-1, *received.shape[-3:])
+            labels = np.array([self._demodulate_frame(frame, noise_var) for frame in frames])
+            return labels.reshape(*received.shape[:-3], *labels.shape[1:])
         paths = self.find_paths(self.estimate(Y, noise_var=noise_var))
         labels = self._decide(Y, paths)
         for _ in range(self.refit_rounds):

@@ -117,6 +117,58 @@ class _Search:
         return np.stack([delay * self.spacing + drifts, drifts], axis=1)[..., None]
 
 
+class Pursuit:
+    """Adds one path at a time to the fit of `response`, shape (..., n_symbols, comb.size)."""
+
+    def __init__(
+        self,
+        comb: Comb,
+        response: Complex,
+        period: float,
+        span: float,
+        max_doppler: float,
+        oversampling: int = 4,
+    ) -> None:
+        if max_doppler > _MAX_DOPPLER:
+            raise ValueError(f"max_doppler must be a scale of at most 0.01, got {max_doppler}")
+        *self._batch, n_symbols, _ = response.shape
+        links = np.ascontiguousarray(response.reshape(-1, n_symbols, comb.size))
+        self._scale = np.abs(links.view(float)).max(axis=(1, 2), keepdims=True)
+        if not self._scale.all():
+            raise ValueError("H must hold some power on every link, got only zeros")
+        self._max_doppler, self._half_frame = max_doppler, period * (n_symbols - 1) / 2
+        self._search = _Search(comb, n_symbols, span, max_doppler * self._half_frame, oversampling)
+        self._fit = TrackFit(comb, links * (1 / self._scale), max_doppler * self._half_frame)
+        self._lines = np.empty((len(links), 2, 0))
+        self._gains = np.empty((len(links), n_symbols, 0), complex)
+
+    def add_path(self, steps: int, tolerance: float) -> None:
+        """Find the strongest track in what is left, then polish all tracks and their gains."""
+        fit = self._fit
+        residual = fit.H
+        if self._lines.size:
+            residual = residual - fit.comb.synthesise(fit.design @ self._lines, self._gains)
+        lines = np.concatenate([self._lines, self._search.strongest(residual)], axis=-1)
+        self._lines, self._gains = fit.polish(lines, steps, tolerance)
+
+    def paths(self, n_terms: int | None) -> PathEstimate:
+        """The paths so far, in order of delay."""
+        order = np.argsort(self._lines[:, :1] - self._lines[:, 1:], axis=-1)
+        lines, gains = (np.take_along_axis(x, order, -1) for x in (self._lines, self._gains))
+        tracks = self._fit.design @ lines
+        _, n_symbols, n_paths = tracks.shape
+        if n_terms not in (None, n_symbols):
+            gains = _smooth_gains(self._fit.comb, self._fit.H, tracks, n_terms)
+        doppler = -lines[:, 1] / (self._half_frame or 1)
+        return PathEstimate(
+            tracks[:, 0].reshape(*self._batch, n_paths),
+            doppler.clip(-self._max_doppler, self._max_doppler).reshape(*self._batch, n_paths),
+            tracks.reshape(*self._batch, n_symbols, n_paths),
+            (gains * self._scale).reshape(*self._batch, n_symbols, n_paths),
+            self._fit.comb.n_fft,
+        )
+
+
 def estimate_paths(
     H: ArrayLike,
     *,
@@ -172,43 +224,16 @@ def estimate_paths(
     span = prefix if max_delay is None else _checks.number("max_delay", max_delay, least=0)
     n_paths = _checks.integer("n_paths", n_paths, least=1, most=comb.size - 1)
     oversampling = _checks.integer("oversampling", oversampling, least=1, most=256)
-    if _checks.number("max_doppler", max_doppler, least=0) > _MAX_DOPPLER:
-        raise ValueError(f"max_doppler must be a scale of at most 0.01, got {max_doppler}")
+    max_doppler = _checks.number("max_doppler", max_doppler, least=0)
     check_flag("off_grid", off_grid)
     response = complex_array("H", H)
     if response.ndim < 2 or response.shape[-1] != comb.size or not response.size:
         raise ValueError(f"H must have shape (..., n_symbols, {comb.size}), got {response.shape}")
-    *batch, n_symbols, _ = response.shape
     if n_terms is not None:
-        _checks.integer("n_terms", n_terms, least=1, most=n_symbols)
+        _checks.integer("n_terms", n_terms, least=1, most=response.shape[-2])
 
-    links = response.reshape(-1, n_symbols, comb.size)
-    scale = np.abs(np.ascontiguousarray(links).view(float)).max(axis=(1, 2), keepdims=True)
-    if not scale.all():
-        raise ValueError("H must hold some power on every link, got only zeros")
-    links = links * (1 / scale)
-    half_frame = period * (n_symbols - 1) / 2
-    search = _Search(comb, n_symbols, span, max_doppler * half_frame, oversampling)
-    fit = TrackFit(comb, links, max_doppler * half_frame)
-
-    lines, residual = np.empty((len(links), 2, 0)), links
+    pursuit = Pursuit(comb, response, period, span, max_doppler, oversampling)
     for remaining in reversed(range(n_paths)):
-        lines = np.concatenate([lines, search.strongest(residual)], axis=-1)
         steps, tolerance = (2, 2e-2) if remaining else (12, 2e-4)
-        lines, gains = fit.polish(lines, steps if off_grid else 0, tolerance)
-        if remaining:
-            residual = links - comb.synthesise(fit.design @ lines, gains)
-
-    order = np.argsort(lines[:, :1] - lines[:, 1:], axis=-1)
-    lines, gains = np.take_along_axis(lines, order, -1), np.take_along_axis(gains, order, -1)
-    tracks = fit.design @ lines
-    if n_terms not in (None, n_symbols):
-        gains = _smooth_gains(comb, links, tracks, n_terms)
-    doppler = -lines[:, 1] / (half_frame or 1)
-    return PathEstimate(
-        tracks[:, 0].reshape(*batch, n_paths),
-        doppler.clip(-max_doppler, max_doppler).reshape(*batch, n_paths),
-        tracks.reshape(*batch, n_symbols, n_paths),
-        (gains * scale).reshape(*batch, n_symbols, n_paths),
-        n_fft,
-    )
+        pursuit.add_path(steps if off_grid else 0, tolerance)
+    return pursuit.paths(n_terms)

@@ -179,6 +179,7 @@ class Link(PilotLink):
         model: str = "ar1",
         rician_factor: float = 0.0,
         idealised: bool = False,
+        locked: bool = False,
     ) -> Complex:
         """Independent links of unit mean power, with a gain for every carrier.
 
@@ -187,13 +188,19 @@ class Link(PilotLink):
         n_frames : int, optional
             The length of a leading batch axis. By default there is none.
         arrivals : ImpulseResponse, optional
-            The delays and powers of all links, as from `acoustic.significant_paths`. By default
-            each link has the four paths of `acoustic.random_paths`.
+            The delays and powers of all links. Each arrival becomes a path with a phase of its
+            own. By default each link has the four paths of `acoustic.random_paths`.
         model, rician_factor
             As in `acoustic.path_gains`.
         idealised : bool
             Whether to give each odd carrier the gain of the even one below, as the paper assumes.
+        locked : bool
+            Whether the `arrivals` keep their own phases and stand still, so that rays which arrive
+            together add as amplitudes. All links are then the same but for a random phase.
         """
+        _alamouti.check_flag("locked", locked)
+        if locked and arrivals is None:
+            raise ValueError("arrivals must be given with locked=True, got None")
         _alamouti.check_flag("idealised", idealised)
         size = [_checks.integer("n_receivers", n_receivers, least=1), self.n_transmitters]
         if n_frames is not None:
@@ -202,10 +209,16 @@ class Link(PilotLink):
             paths = acoustic.random_paths(self.frame, size, rng=rng)
         else:
             paths = acoustic.paths_from_arrivals(self.frame, arrivals, size, rng=rng)
-        fading = acoustic.path_gains(
-            self.frame, paths, rng=rng, model=model, rician_factor=rician_factor
-        )
-        H = acoustic.frequency_response(self.frame, paths, fading)
+        if locked and arrivals is not None:
+            still = ImpulseResponse(arrivals.delays_s - arrivals.delays_s.min(), arrivals.gains)
+            gains = still.frequency_response(self.frame.spacing_hz * np.arange(self.frame.n_fft))
+            turns = np.exp(2j * np.pi * rng.random((*size, 1, 1))).repeat(self.frame.n_symbols, -2)
+            H: Complex = turns * gains / np.sqrt(_alamouti.power(gains).mean())
+        else:
+            fading = acoustic.path_gains(
+                self.frame, paths, rng=rng, model=model, rician_factor=rician_factor
+            )
+            H = acoustic.frequency_response(self.frame, paths, fading)
         if idealised and self.n_transmitters == 2:
             H[..., 1::2] = H[..., ::2]
         return H
