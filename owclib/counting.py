@@ -84,8 +84,7 @@ def multiplications(fn: Callable[..., object], /, *arrays: ArrayLike) -> int:
     >>> multiplications(lambda A, x: A @ (A @ x), np.eye(10), np.ones(10))
     200
     """
-    if not callable(fn):
-        raise ValueError(f"fn must be a function, got {fn!r}")
+    _checks.function("fn", fn)
     watched = [_counted(_checks.signal("arrays", array).copy()) for array in arrays]
     token = _COUNT.set(0)
     try:
@@ -164,8 +163,7 @@ def real_operations(fn: Callable[..., object], /, *arrays: ArrayLike) -> Counter
     >>> real_operations(lambda x: np.ones((2, 3)) @ x, [1, 2, 3])
     Counter({'multiplications': 6, 'additions': 4})
     """
-    if not callable(fn):
-        raise ValueError(f"fn must be a function, got {fn!r}")
+    _checks.function("fn", fn)
     tally: Counter[str] = Counter()
     watch = np.frompyfunc(lambda value: _Real(value, tally), 1, 1)
     fn(*(watch(_checks.real("arrays", array)) for array in arrays))

@@ -149,11 +149,8 @@ def _inverse_noise_std(esn0_db: ArrayLike) -> Real:
     return np.sqrt(2 * db_to_linear(_checks.real("esn0_db", esn0_db)))
 
 
-def _bit_count(order: int, least: int) -> int:
-    order = _checks.integer("order", order, least=least, most=_MAX_ORDER)
-    if order & (order - 1):
-        raise ValueError(f"order must be a power of two, got {order}")
-    return order.bit_length() - 1
+def _bit_count(order: int) -> int:
+    return _checks.power_of_two("order", order, most=_MAX_ORDER).bit_length() - 1
 
 
 def _centred_grid(name: str, *sizes: int) -> Constellation:
@@ -170,7 +167,7 @@ def pam(order: int) -> Constellation:
     >>> (pam(4).points * np.sqrt(5)).round()
     array([-3., -1.,  3.,  1.])
     """
-    return _centred_grid(f"{order}-PAM", 1 << _bit_count(order, least=2))
+    return _centred_grid(f"{order}-PAM", 1 << _bit_count(order))
 
 
 def qam(order: int) -> Constellation:
@@ -182,7 +179,7 @@ def qam(order: int) -> Constellation:
     >>> c.demodulate(c.modulate([5, 0, 7]) + 0.1)
     array([5, 0, 7])
     """
-    bits = _bit_count(order, least=2)
+    bits = _bit_count(order)
     return _centred_grid(f"{order}-QAM", 1 << (bits + 1) // 2, 1 << bits // 2)
 
 
@@ -194,7 +191,7 @@ def unipolar_ask(order: int) -> Constellation:
     >>> (unipolar_ask(2).points ** 2).round(12)
     array([0., 2.])
     """
-    size = 1 << _bit_count(order, least=2)
+    size = 1 << _bit_count(order)
     spacing = ((size - 1) * (2 * size - 1) / 6) ** -0.5
     return Constellation(f"{order}-ASK", (_Axis(size, 0.0, spacing),))
 

@@ -79,10 +79,7 @@ def db_to_linear(value_db: ArrayLike) -> Real:
 
 def linear_to_db(ratio: ArrayLike) -> Real:
     """Decibels from a positive power ratio: 10 log10(ratio)."""
-    values = _checks.real("ratio", ratio)
-    if np.any(values <= 0):
-        raise ValueError(f"ratio must be > 0, got {values.min()}")
-    return 10 * np.log10(values)
+    return 10 * np.log10(_checks.non_negative("ratio", ratio, above=True))
 
 
 def ebn0_to_esn0_db(ebn0_db: ArrayLike, *, bits_per_symbol: float) -> Real:

@@ -36,9 +36,7 @@ class _Link(ABC):
     _step = 1  # distance between data subcarriers
 
     def __post_init__(self) -> None:
-        multiple = 2 * self._step
-        if _checks.integer("n_fft", self.n_fft, least=4) % multiple:
-            raise ValueError(f"n_fft must be a multiple of {multiple}, got {self.n_fft}")
+        _checks.integer("n_fft", self.n_fft, least=4, multiple_of=2 * self._step)
         _checks.integer("prefix", self.prefix, least=0, most=self.n_fft)
         _checks.positive("symbol_energy", self.symbol_energy)
 
@@ -116,13 +114,8 @@ class _Link(ABC):
         if dead.any():
             subcarrier = 1 + self._step * np.nonzero(dead)[-1][0]
             raise ValueError(f"taps must pass every data subcarrier, got a null at {subcarrier}")
-        try:
-            return symbols / gains
-        except ValueError:
-            raise ValueError(
-                f"taps must have batch axes that match y's {samples.shape[:-1]}, "
-                f"got {gains.shape[:-1]}"
-            ) from None
+        _checks.broadcast(taps=gains.shape[:-1], y=samples.shape[:-1])
+        return symbols / gains
 
     def subcarrier_gains(self, taps: ArrayLike) -> Complex:
         """The gain of each data subcarrier, shape (..., n_data), for `taps` (..., n_taps)."""

@@ -42,9 +42,7 @@ class ImpulseResponse:
                 "delays_s and gains must both have shape (n_paths,), "
                 f"got {delays.shape} and {values.shape}"
             )
-        for name, array in ("delays_s", delays.copy()), ("gains", values.copy()):
-            array.flags.writeable = False
-            object.__setattr__(self, name, array)
+        _checks.store(self, delays_s=delays.copy(), gains=values.copy())
 
     @property
     def dc_gain(self) -> float | complex:
@@ -79,8 +77,7 @@ class ImpulseResponse:
 
     def truncation_time_s(self, share: float = 0.97) -> float:
         """The first delay by which `share` of the total weight has arrived."""
-        if not 0 < _checks.number("share", share) <= 1:
-            raise ValueError(f"share must be above 0 and at most 1, got {share}")
+        _checks.number("share", share, above=0, most=1)
         order = np.argsort(self.delays_s)
         arrived = np.cumsum(self._weights[order])
         return float(self.delays_s[order[np.argmax(arrived >= share * arrived[-1])]])

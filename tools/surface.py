@@ -57,9 +57,9 @@ def _public(path: str, value: Any) -> Iterator[tuple[str, Any]]:
 
 def _library(root: Path) -> Iterator[tuple[str, list[str]]]:
     found: dict[str, Any] = {}
-    for path in [root / "owclib", *root.glob("owclib/*/")]:
-        if (path / "__init__.py").exists():
-            name = ".".join(path.relative_to(root).parts)
+    for folder in [root / "owclib", *root.glob("owclib/*/")]:
+        if (folder / "__init__.py").exists():
+            name = ".".join(folder.relative_to(root).parts)
             found |= _public(name, importlib.import_module(name))
     for path, value in found.items():
         if not callable(value):

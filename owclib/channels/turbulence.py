@@ -38,27 +38,10 @@ def rytov_variance(cn2: ArrayLike, wavelength_m: ArrayLike, distance_m: ArrayLik
     >>> round(float(rytov_variance(1e-14, wavelength_m=1550e-9, distance_m=1000)), 4)
     0.1991
     """
-    strength = _checks.real("cn2", cn2)
-    wavelength = _checks.real("wavelength_m", wavelength_m)
-    distance = _checks.real("distance_m", distance_m)
-    for name, values in ("cn2", strength), ("distance_m", distance):
-        if np.any(values < 0):
-            raise ValueError(f"{name} must be >= 0, got {values.min()}")
-    if np.any(wavelength <= 0):
-        raise ValueError(f"wavelength_m must be > 0, got {wavelength.min()}")
+    strength = _checks.non_negative("cn2", cn2)
+    wavelength = _checks.non_negative("wavelength_m", wavelength_m, above=True)
+    distance = _checks.non_negative("distance_m", distance_m)
     return 1.23 * strength * (2 * np.pi / wavelength) ** (7 / 6) * distance ** (11 / 6)
-
-
-def _within(name: str, value: object, low: float, high: float) -> float:
-    result = _checks.number(name, value)
-    if not low <= result <= high:
-        raise ValueError(f"{name} must be from {low:g} to {high:g}, got {value!r}")
-    return result
-
-
-def _shape(size: _Size) -> tuple[int, ...]:
-    sizes = size if isinstance(size, tuple | list) else (size,)
-    return tuple(_checks.integer("size", length, least=0) for length in sizes)
 
 
 def _gaussian_series(shape: tuple[int, ...], step: float, rng: np.random.Generator) -> Real:
@@ -122,7 +105,7 @@ class Fading(ABC):
 
     def sample(self, size: _Size, *, rng: np.random.Generator) -> Real:
         """Independent fades, in an array of shape `size`."""
-        shape = _shape(size)
+        shape = _checks.sizes("size", size)
         _checks.generator(rng)
         draws = [factor.rvs(size=shape, random_state=rng) for factor in self._factors]
         return np.asarray(math.prod(draws), float)
@@ -151,7 +134,7 @@ class Fading(ABC):
         >>> print(f"{fades.var():.1f} {np.corrcoef(fades[1:], fades[:-1])[0, 1]:.2f}")
         0.1 0.96
         """
-        shape = _shape(size)
+        shape = _checks.sizes("size", size)
         if not shape:
             raise ValueError(f"size must have a time axis, got {size!r}")
         step = _checks.positive("step_s", step_s)
@@ -199,7 +182,7 @@ class LogNormal(Fading):
     scintillation_index: float
 
     def __post_init__(self) -> None:
-        _within("scintillation_index", self.scintillation_index, 1e-6, 10)
+        _checks.number("scintillation_index", self.scintillation_index, least=1e-6, most=10)
 
     @property
     def _log_scales(self) -> tuple[float, float]:
@@ -235,8 +218,8 @@ class GeneralizedGamma(Fading):
     p: float
 
     def __post_init__(self) -> None:
-        _within("scintillation_index", self.scintillation_index, 1e-6, 10)
-        _within("p", self.p, 0.1, 10)
+        _checks.number("scintillation_index", self.scintillation_index, least=1e-6, most=10)
+        _checks.number("p", self.p, least=0.1, most=10)
 
     @cached_property
     def d(self) -> float:
@@ -307,8 +290,8 @@ class GammaGamma(Fading):
     beta: float
 
     def __post_init__(self) -> None:
-        _within("alpha", self.alpha, 0.1, 1e7)
-        _within("beta", self.beta, 0.1, 1e7)
+        _checks.number("alpha", self.alpha, least=0.1, most=1e7)
+        _checks.number("beta", self.beta, least=0.1, most=1e7)
 
     @classmethod
     def from_rytov(cls, rytov_variance: float) -> "GammaGamma":
@@ -316,7 +299,7 @@ class GammaGamma(Fading):
 
         `rytov_variance` is from 1e-6 to 1e6.
         """
-        s = _within("rytov_variance", rytov_variance, 1e-6, 1e6)
+        s = _checks.number("rytov_variance", rytov_variance, least=1e-6, most=1e6)
         large = 0.49 * s / (1 + 1.11 * s**1.2) ** (7 / 6)
         small = 0.51 * s / (1 + 0.69 * s**1.2) ** (5 / 6)
         return cls(1 / math.expm1(large), 1 / math.expm1(small))

@@ -102,8 +102,7 @@ def load_bits(snr: ArrayLike, *, target_ber: float = 1e-3, max_bits: int = 10) -
     ratios = _checks.real("snr", snr)
     if ratios.ndim != 1 or ratios.size == 0 or ratios.min() < 0:
         raise ValueError(f"snr must be a vector of ratios >= 0, not in dB, got {ratios}")
-    if not 1e-15 <= _checks.number("target_ber", target_ber) <= 0.05:
-        raise ValueError(f"target_ber must be from 1e-15 to 0.05, got {target_ber}")
+    _checks.number("target_ber", target_ber, least=1e-15, most=0.05)
     if _checks.integer("max_bits", max_bits, least=2, most=14) % 2:
         raise ValueError(f"max_bits must be even, got {max_bits}")
     needed = np.array([0, *(_needed_snr(b, float(target_ber)) for b in range(2, max_bits + 1, 2))])

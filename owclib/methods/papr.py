@@ -63,12 +63,7 @@ def flip_signs(
         raise ValueError(f"symbols must have shape (..., n_data >= 1), got {data.shape}")
     if np.any(np.abs(start) != 1):
         raise ValueError(f"signs must be +1 or -1, got {start[np.abs(start) != 1].flat[0]}")
-    try:
-        result = np.array(np.broadcast_to(start, data.shape), order="C")
-    except ValueError:
-        raise ValueError(
-            f"signs must broadcast to the shape of symbols, {data.shape}, got {start.shape}"
-        ) from None
+    result = np.array(_checks.broadcast_to("signs", start, data.shape), order="C")
     sweeps = _checks.integer("iterations", iterations, least=1) - 1
     _checks.one_of("metric", metric, ("papr", "paar"))
 

@@ -28,8 +28,7 @@ class _Model:
 
     def __init__(self, leds: Iterable[Led], photodiode: Photodiode, known_height: bool) -> None:
         lamps = devices("leds", leds, Led)
-        if not isinstance(photodiode, Photodiode):
-            raise ValueError(f"photodiode must be a Photodiode, got {photodiode!r}")
+        _checks.instance("photodiode", photodiode, Photodiode)
         if not isinstance(known_height, bool | np.bool):
             raise ValueError(
                 f"known_height must be True or False, got {known_height!r}: "
@@ -79,13 +78,6 @@ def _whitener(covariance: ArrayLike, n_leds: int) -> Real:
             "covariance must be positive definite, got an eigenvalue of "
             f"{np.linalg.eigvalsh(matrix).min():g}"
         ) from None
-
-
-def _batch_shape(**shapes: tuple[int, ...]) -> tuple[int, ...]:
-    try:
-        return np.broadcast_shapes(*shapes.values())
-    except ValueError:
-        raise ValueError(f"the leading axes must broadcast together, got {shapes}") from None
 
 
 def _observable(jacobians: Real) -> NDArray[np.bool]:
@@ -156,7 +148,7 @@ def locate(
     blind = ~model(start)[0].any(axis=-1)
     if blind.any():
         raise ValueError(f"the start must be in sight of an LED, got {start[blind][0].tolist()}")
-    batch = _batch_shape(
+    batch = _checks.broadcast(
         gains=measured.shape[:-1], covariance=whitener.shape[:-2], start_m=start.shape[:-1]
     )
 
@@ -246,7 +238,7 @@ def cramer_rao_bound(
     positions = _checks.real("positions_m", positions_m)
     _checks.trailing_shape("positions_m", positions, 3)
     whitener = _whitener(covariance, model.n_leds)
-    _batch_shape(positions_m=positions.shape[:-1], covariance=whitener.shape[:-2])
+    _checks.broadcast(positions_m=positions.shape[:-1], covariance=whitener.shape[:-2])
     values = np.linalg.svd(whitener @ model(positions)[1], compute_uv=False)
     observable = values[..., :1] < _MAX_CONDITION * values[..., -1:]
     spreads = np.divide(1, values, out=np.full(values.shape, np.inf), where=observable)

@@ -13,8 +13,8 @@ from scipy.special import ndtri
 from owclib import _checks
 from owclib._types import Real
 from owclib.montecarlo._intervals import Estimate, clustered_interval
-from owclib.montecarlo._trials import Counts, Trial, progress_bar, run_trials
-from owclib.montecarlo._workers import Interrupted, Workers, connected, interrupted
+from owclib.montecarlo._trials import Counts, Trial, progress_bar, run_trial
+from owclib.montecarlo._workers import Interrupted, Workers, connected, interrupted, run_in_order
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ def error_rate(
     >>> result.interval[0] < 0.002 < result.interval[1]
     True
     """
-    _check_callable(trial)
+    _checks.function("trial", trial)
     seed = _checks.integer("seed", seed, least=0)
     min_errors = _checks.integer("min_errors", min_errors, least=1)
     max_trials = _checks.integer("max_trials", max_trials, least=1)
@@ -99,7 +99,7 @@ def error_rate(
     n_errors = 0
     try:
         with (
-            closing(run_trials(trial, seed, max_trials, workers)) as results,
+            closing(run_in_order(partial(run_trial, trial), seed, max_trials, workers)) as results,
             progress_bar(progress) as report,
         ):
             for done, result in enumerate(results, start=1):
@@ -118,11 +118,6 @@ def error_rate(
 def _add_up(counts: list[Counts]) -> ErrorRate:
     errors, totals = [wrong for wrong, _ in counts], [total for _, total in counts]
     return ErrorRate(sum(errors), sum(totals), len(counts), clustered_interval(errors, totals))
-
-
-def _check_callable(trial: object) -> None:
-    if not callable(trial):
-        raise ValueError(f"trial must be a function, got {trial!r}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,8 +146,7 @@ class ErrorCurve:
 
         The estimate's interval is where the ends of the points' intervals fall through it.
         """
-        if not 0 < _checks.number("target", target) < 0.25:
-            raise ValueError(f"target must be above 0 and below 0.25, got {target}")
+        _checks.number("target", target, above=0, below=0.25)
         rates = self.rates
         above = np.flatnonzero(rates >= target)
         if above.size == 0 or not rates[above[-1] + 1 :][:1].any():
@@ -206,7 +200,7 @@ def error_curve(
     >>> round(curve.required_snr_db(1e-3).value, 1)
     6.8
     """
-    _check_callable(trial)
+    _checks.function("trial", trial)
     grid = _checks.real("snr_db", snr_db)
     if grid.ndim != 1 or grid.size == 0 or np.any(np.diff(grid) <= 0):
         raise ValueError(f"snr_db must be a rising sequence of numbers, got {grid}")

@@ -82,7 +82,7 @@ def importance_rate(
     >>> print(f"{importance_rate(beyond_six).rate:.0e}")
     1e-09
     """
-    _check_callable(trial)
+    _checks.function("trial", trial)
 
     def log_terms(rng: np.random.Generator) -> Real:
         result = trial(rng)
@@ -128,25 +128,17 @@ def conditional_rate(
     >>> print(f"{conditional_rate(jittered).rate:.1e}")
     1.2e-09
     """
-    _check_callable(trial)
+    _checks.function("trial", trial)
     advice = "Draw the harmful cases more often, with importance_rate"
     return _average(lambda rng: _log_rates(trial(rng)), seed, precision, max_trials, advice)
-
-
-def _check_callable(trial: object) -> None:
-    if not callable(trial):
-        raise ValueError(f"trial must be a function, got {trial!r}")
 
 
 def _log_rates(rates: ArrayLike) -> Real:
     values = _checks.real("trial's rates", rates)
     if values.ndim != 1 or values.size == 0:
         raise ValueError(f"trial's rates must have shape (n_draws,), got {values.shape}")
-    outside = values[(values < 0) | (values > 1)]
-    if outside.size:
-        raise ValueError(f"trial's rates must be from 0 to 1, got {outside[0]}")
     with np.errstate(divide="ignore"):
-        return np.log(values)
+        return np.log(_checks.between("trial's rates", values, 0, 1))
 
 
 def _average(

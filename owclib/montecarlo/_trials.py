@@ -2,16 +2,14 @@
 
 import sys
 import time
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import partial
 
 import numpy as np
 
 from owclib import _checks
 from owclib._extras import require
 from owclib._switches import STATIC, is_on
-from owclib.montecarlo._workers import Workers, run_in_order
 
 Counts = tuple[int, int]
 Trial = Callable[[np.random.Generator], Counts]
@@ -19,7 +17,8 @@ Trial = Callable[[np.random.Generator], Counts]
 _QUIET_S = 2.0  # runs shorter than this show no progress bar
 
 
-def _count(trial: Trial, rng: np.random.Generator, _index: int) -> Counts:
+def run_trial(trial: Trial, rng: np.random.Generator, _index: int) -> Counts:
+    """The checked counts of one trial, as a task for the workers."""
     counts = trial(rng)
     try:
         errors, total = counts
@@ -27,13 +26,6 @@ def _count(trial: Trial, rng: np.random.Generator, _index: int) -> Counts:
         raise ValueError(f"trial must return (errors, total), got {counts!r}") from None
     total = _checks.integer("the total that trial returns", total, least=1)
     return _checks.integer("the errors that trial returns", errors, least=0, most=total), total
-
-
-def run_trials(
-    trial: Trial, seed: int, n_trials: int, workers: Workers
-) -> Generator[Counts, None, None]:
-    """Yield the counts of trials 0, 1, 2, ... Close the generator to stop early."""
-    return run_in_order(partial(_count, trial), seed, n_trials, workers)
 
 
 def _is_interactive() -> bool:

@@ -8,8 +8,8 @@ from scipy import fft
 
 from owclib import _checks
 from owclib._types import Complex, Real
-from owclib.channels.acoustic._frame import Frame, check_frame
-from owclib.channels.acoustic._paths import Paths, check_paths
+from owclib.channels.acoustic._frame import Frame
+from owclib.channels.acoustic._paths import Paths
 
 _MODELS = ("static", "rotating", "ar1", "sinc")
 
@@ -26,7 +26,7 @@ def time_correlation(frame: Frame, lags: ArrayLike, *, model: str = "ar1") -> Re
     >>> time_correlation(SIMULATION_FRAME, [0, 1], model="rotating").round(2)
     array([1. , 0.9])
     """
-    check_frame(frame)
+    _checks.instance("frame", frame, Frame)
     _checks.one_of("model", model, _MODELS)
     spread = 0 if model == "static" else 2 * frame.carrier_hz * frame.max_doppler
     cycles = spread * frame.period_s * np.abs(_checks.real("lags", lags))
@@ -60,8 +60,8 @@ def path_gains(
     >>> path_gains(LAKE_FRAME, paths, rng=rng, rician_factor=10).shape
     (30, 2)
     """
-    check_frame(frame)
-    check_paths(paths)
+    _checks.instance("frame", frame, Frame)
+    _checks.instance("paths", paths, Paths)
     _checks.generator(rng)
     _checks.one_of("model", model, _MODELS)
     factor = _checks.number("rician_factor", rician_factor, least=0)
@@ -90,19 +90,13 @@ def path_gains(
 
 def checked_gains(frame: Frame, paths: Paths, gains: ArrayLike) -> Complex:
     """Return `gains` as a complex array whose shape suits `frame` and `paths`."""
-    check_frame(frame)
-    check_paths(paths)
-    values = _checks.signal("gains", gains)
+    _checks.instance("frame", frame, Frame)
+    _checks.instance("paths", paths, Paths)
+    values = _checks.complex_signal("gains", gains)
     *batch, n_paths = paths.delays.shape
     _checks.trailing_shape("gains", values, frame.n_symbols, n_paths)
-    try:
-        np.broadcast_shapes(values.shape[:-2], tuple(batch))
-    except ValueError:
-        raise ValueError(
-            f"gains must have batch axes that match those of paths, {tuple(batch)}, "
-            f"got {values.shape[:-2]}"
-        ) from None
-    return np.asarray(values, complex)
+    _checks.broadcast(gains=values.shape[:-2], paths=tuple(batch))
+    return values
 
 
 def drifting_delays(frame: Frame, paths: Paths) -> Real:
@@ -151,7 +145,7 @@ def frequency_correlation(
     >>> frequency_correlation(SIMULATION_FRAME, [0, 1]).round(3)
     array([1.   +0.j   , 0.975-0.163j])
     """
-    check_frame(frame)
+    _checks.instance("frame", frame, Frame)
     cycles = _checks.real("lags", lags) / frame.n_fft
     drift = frame.max_doppler * (frame.n_fft + frame.prefix) * _checks.real("symbol", symbol)
     _checks.broadcast(lags=cycles.shape, symbol=drift.shape)
@@ -187,12 +181,9 @@ def propagate(frame: Frame, paths: Paths, gains: ArrayLike, symbols: ArrayLike) 
     size = frame.n_fft
     _checks.trailing_shape("symbols", sent, frame.n_symbols, size)
     delays = drifting_delays(frame, paths)
-    try:
-        batch = np.broadcast_shapes(values.shape[:-1], delays.shape[:-1], sent.shape[:-1])
-    except ValueError:
-        raise ValueError(
-            f"symbols must have batch axes that match those of paths and gains, got {sent.shape}"
-        ) from None
+    batch = _checks.broadcast(
+        symbols=sent.shape[:-1], paths=delays.shape[:-1], gains=values.shape[:-1]
+    )
     k, middle = np.arange(size), (size - 1) / 2
     lags = np.r_[k, -size:0]
     samples = np.zeros((*batch, size), complex)

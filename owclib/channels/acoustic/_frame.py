@@ -43,8 +43,7 @@ class Frame:
         _checks.integer("n_fft", self.n_fft, least=2)
         _checks.integer("prefix", self.prefix, least=1, most=self.n_fft)
         _checks.integer("n_symbols", self.n_symbols, least=1)
-        if _checks.number("max_doppler", self.max_doppler, least=0) >= 1:
-            raise ValueError(f"max_doppler must be a ratio below 1, got {self.max_doppler}")
+        _checks.number("max_doppler", self.max_doppler, least=0, below=1)
 
     @property
     def spacing_hz(self) -> float:
@@ -60,12 +59,6 @@ class Frame:
     def duration_s(self) -> float:
         """Duration of the whole frame."""
         return self.n_symbols * self.period_s
-
-
-def check_frame(frame: object) -> None:
-    """Check that `frame` is a Frame."""
-    if not isinstance(frame, Frame):
-        raise ValueError(f"frame must be an acoustic.Frame, got {frame!r}")
 
 
 # Table II of Panayirci, Altabbaa and Poor (2021). Its symbol duration and spacing contradict its

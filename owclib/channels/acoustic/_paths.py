@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from owclib import _checks
 from owclib._types import Real
-from owclib.channels.acoustic._frame import Frame, check_frame
+from owclib.channels.acoustic._frame import Frame
 from owclib.response import ImpulseResponse
 
 
@@ -49,26 +49,13 @@ class Paths:
             raise ValueError(
                 f"delays, doppler and powers must broadcast to (..., n_paths), got {shapes}"
             )
-        if (arrays[2] < 0).any():
-            raise ValueError(f"powers must be >= 0, got {arrays[2].min()}")
+        _checks.non_negative("powers", powers)
         for name, array in zip(given, arrays, strict=True):
             object.__setattr__(self, name, np.broadcast_to(array.copy(), shape))
 
 
-def check_paths(paths: object) -> None:
-    """Check that `paths` is a Paths."""
-    if not isinstance(paths, Paths):
-        raise ValueError(f"paths must be an acoustic.Paths, got {type(paths).__name__}")
-
-
-def _batch_shape(size: int | Sequence[int]) -> tuple[int, ...]:
-    sizes = size if isinstance(size, Sequence) else [size]
-    return tuple(_checks.integer("size", length, least=0) for length in sizes)
-
-
 def _arrival_powers(response: ImpulseResponse) -> Real:
-    if not isinstance(response, ImpulseResponse):
-        raise ValueError(f"response must be an ImpulseResponse, got {type(response).__name__}")
+    _checks.instance("response", response, ImpulseResponse)
     powers: Real = np.abs(response.gains) ** 2
     if not powers.sum() > 0:
         raise ValueError(f"response must carry power, got none in its {powers.size} arrivals")
@@ -104,9 +91,9 @@ def random_paths(
     >>> random_paths(SIMULATION_FRAME, (10, 2), rng=np.random.default_rng(1)).delays.shape
     (10, 2, 4)
     """
-    check_frame(frame)
+    _checks.instance("frame", frame, Frame)
     _checks.generator(rng)
-    shape = (*_batch_shape(size), _checks.integer("n_paths", n_paths, least=1))
+    shape = (*_checks.sizes("size", size), _checks.integer("n_paths", n_paths, least=1))
     decay = _checks.positive("decay_s", decay_s) * frame.bandwidth_hz
     delays = np.sort(rng.uniform(0, frame.prefix, shape))
     doppler = frame.max_doppler * rng.uniform(-1, 1, shape)
@@ -195,7 +182,7 @@ def paths_from_arrivals(
     >>> paths.delays.round(6), paths.powers
     (array([ 0., 40.]), array([0.8, 0.2]))
     """
-    check_frame(frame)
+    _checks.instance("frame", frame, Frame)
     _checks.generator(rng)
     powers = _arrival_powers(response)
     order = np.argsort(response.delays_s)
@@ -207,5 +194,5 @@ def paths_from_arrivals(
             f"{frame.prefix}; the interference between symbols that it causes is not modelled",
             stacklevel=2,
         )
-    doppler = frame.max_doppler * rng.uniform(-1, 1, (*_batch_shape(size), len(delays)))
+    doppler = frame.max_doppler * rng.uniform(-1, 1, (*_checks.sizes("size", size), len(delays)))
     return Paths(delays, doppler, powers[order] / powers.sum())

@@ -14,20 +14,12 @@ from owclib.response import ImpulseResponse
 _MAX_BOUNCES = 2**18
 
 
-def _between(name: str, value: ArrayLike, low: float, high: float) -> Real:
-    values = _checks.real(name, value)
-    outside = values[(values < low) | (values > high)]
-    if outside.size:
-        raise ValueError(f"{name} must be from {low:g} to {high:g}, got {outside[0]}")
-    return values
-
-
 def _conditions(
     temperature_c: ArrayLike, salinity_ppt: ArrayLike, depth_m: ArrayLike, **others: tuple[int, ...]
 ) -> tuple[Real, Real, Real]:
-    heat = _between("temperature_c", temperature_c, -2, 35)
-    salt = _between("salinity_ppt", salinity_ppt, 0, 45)
-    depth = _between("depth_m", depth_m, 0, 8000)
+    heat = _checks.between("temperature_c", temperature_c, -2, 35)
+    salt = _checks.between("salinity_ppt", salinity_ppt, 0, 45)
+    depth = _checks.between("depth_m", depth_m, 0, 8000)
     _checks.broadcast(
         temperature_c=heat.shape, salinity_ppt=salt.shape, depth_m=depth.shape, **others
     )
@@ -74,8 +66,8 @@ def absorption_db_per_km(
     >>> absorption_db_per_km(16e3, temperature_c=10, salinity_ppt=[35, 0], depth_m=0).round(2)
     array([2.23, 0.08])
     """
-    khz = _between("frequency_hz", frequency_hz, 0, 1e7) / 1e3
-    acidity = _between("ph", ph, 0, 14)
+    khz = _checks.between("frequency_hz", frequency_hz, 0, 1e7) / 1e3
+    acidity = _checks.between("ph", ph, 0, 14)
     heat, salt, depth = _conditions(
         temperature_c, salinity_ppt, depth_m, frequency_hz=khz.shape, ph=acidity.shape
     )
@@ -127,7 +119,7 @@ class Bottom:
         >>> abs(Bottom(1800, 2.5).reflection([10, 90], water_speed_m_s=1500)).round(6)
         array([1. , 0.5])
         """
-        angle = np.radians(_between("grazing_deg", grazing_deg, 0, 90))
+        angle = np.radians(_checks.between("grazing_deg", grazing_deg, 0, 90))
         damping = self.loss_db_per_wavelength * math.log(10) / (40 * math.pi)
         index = _checks.positive("water_speed_m_s", water_speed_m_s) / self.speed_m_s
         # Conjugated twice, to get the root that decays into the bottom even when it is lossless.
@@ -183,10 +175,9 @@ def image_arrivals(
     depth = _checks.positive("water_depth_m", water_depth_m)
     ends = {"source_depth_m": source_depth_m, "receiver_depth_m": receiver_depth_m}
     source, receiver = (
-        float(_between(name, _checks.number(name, value), 0, depth)) for name, value in ends.items()
+        _checks.number(name, value, least=0, most=depth) for name, value in ends.items()
     )
-    if not isinstance(bottom, Bottom):
-        raise ValueError(f"bottom must be an acoustic.Bottom, got {bottom!r}")
+    _checks.instance("bottom", bottom, Bottom)
     speed = _checks.positive("speed_m_s", speed_m_s)
     frequency = _checks.number("frequency_hz", frequency_hz, least=0)
     loss_db_per_m = _checks.number("absorption_db_per_km", absorption_db_per_km, least=0) / 1e3

@@ -34,8 +34,7 @@ class _Scene:
         time_step_s: float | None,
         max_bytes: float,
     ) -> None:
-        if not isinstance(room, Room):
-            raise ValueError(f"room must be a Room, got {room!r}")
+        _checks.instance("room", room, Room)
         self.leds = devices("leds", leds, Led)
         self.photodiodes = devices("photodiodes", photodiodes, Photodiode)
         self.bounces = _checks.integer("bounces", bounces, least=0)

@@ -30,8 +30,8 @@ def _place(device: "Led | Photodiode") -> None:
     length = math.hypot(*normal)
     if length == 0:
         raise ValueError(f"normal must not be zero, got {normal}")
-    object.__setattr__(device, "position_m", vector("position_m", device.position_m))
-    object.__setattr__(device, "normal", tuple(part / length for part in normal))
+    unit = tuple(part / length for part in normal)
+    _checks.store(device, position_m=vector("position_m", device.position_m), normal=unit)
 
 
 @dataclass(frozen=True)
@@ -52,10 +52,7 @@ class Led:
 
     def __post_init__(self) -> None:
         _place(self)
-        if not 0.01 <= _checks.number("semi_angle_deg", self.semi_angle_deg) < 90:
-            raise ValueError(
-                f"semi_angle_deg must be from 0.01 to below 90, got {self.semi_angle_deg}"
-            )
+        _checks.number("semi_angle_deg", self.semi_angle_deg, least=0.01, below=90)
 
     @property
     def order(self) -> float:

@@ -28,9 +28,7 @@ def receiver_noise_var(
     >>> print(f"{np.sqrt(variance):.1e} A")
     4.0e-12 A
     """
-    current = _checks.real("current_a", current_a)
-    if np.any(current < 0):
-        raise ValueError(f"current_a must be >= 0, got {current.min()}")
+    current = _checks.non_negative("current_a", current_a)
     temperature_k = _checks.number("temperature_k", temperature_k, least=0)
     thermal = 4 * Boltzmann * temperature_k / _checks.positive("resistance_ohm", resistance_ohm)
     bandwidth_hz = _checks.positive("bandwidth_hz", bandwidth_hz)
@@ -45,8 +43,7 @@ def through_led(response: ImpulseResponse, *, cutoff_hz: float) -> ImpulseRespon
     >>> round(through_led(ImpulseResponse([0], [1]), cutoff_hz=20e6).bandwidth_hz() / 1e6, 1)
     20.0
     """
-    if not isinstance(response, ImpulseResponse):
-        raise ValueError(f"response must be an ImpulseResponse, got {type(response).__name__}")
+    _checks.instance("response", response, ImpulseResponse)
     rate_hz = 2 * math.pi * _checks.positive("cutoff_hz", cutoff_hz) * _STEPS_PER_TIME_CONSTANT
     if response.gains.size == 0:
         return response

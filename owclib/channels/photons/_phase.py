@@ -72,8 +72,7 @@ class HenyeyGreenstein(PhaseFunction):
     g: float
 
     def __post_init__(self) -> None:
-        if not -1 < _checks.number("g", self.g) < 1:
-            raise ValueError(f"g must be above -1 and below 1, got {self.g!r}")
+        _checks.number("g", self.g, above=-1, below=1)
 
     def _cdf(self, angles: Real) -> Real:
         # The textbook form divides by g. This one is the same, and holds at g = 0 too.
@@ -109,12 +108,8 @@ class FournierForand(PhaseFunction):
     slope: float = 3.5835
 
     def __post_init__(self) -> None:
-        if not 1.01 <= _checks.number("particle_index", self.particle_index) <= 1.5:
-            raise ValueError(
-                f"particle_index must be from 1.01 to 1.5, got {self.particle_index!r}"
-            )
-        if not 3 < _checks.number("slope", self.slope) <= 5:
-            raise ValueError(f"slope must be above 3 and at most 5, got {self.slope!r}")
+        _checks.number("particle_index", self.particle_index, least=1.01, most=1.5)
+        _checks.number("slope", self.slope, above=3, most=5)
 
     def _cdf(self, angles: Real) -> Real:
         power, widest = (self.slope - 3) / 2, 4 / (3 * (self.particle_index - 1) ** 2)
@@ -154,16 +149,12 @@ class PhaseTable(PhaseFunction):
 
     def __init__(self, angles_rad: ArrayLike, cumulative: ArrayLike) -> None:
         angles, values = _table(angles_rad, "cumulative", cumulative)
-        if angles[0] > 0:
-            angles, values = np.append(0, angles), np.append(0, values)
         if (falls := np.flatnonzero(np.diff(values) < 0)).size:
             pair = values[falls[0] : falls[0] + 2]
             raise ValueError(f"cumulative must never fall, got {pair[0]} and then {pair[1]}")
         if values[0] != 0 or abs(values[-1] - 1) > 0.01:
             raise ValueError(f"cumulative must run from 0 to 1, got {values[0]} to {values[-1]}")
-        for name, array in ("angles_rad", angles), ("cumulative", values / values[-1]):
-            array.flags.writeable = False
-            object.__setattr__(self, name, array)
+        _checks.store(self, angles_rad=angles, cumulative=values / values[-1])
 
     @classmethod
     def from_vsf(cls, angles_rad: ArrayLike, vsf: ArrayLike) -> "PhaseTable":
@@ -174,8 +165,6 @@ class PhaseTable(PhaseFunction):
         beyond the last angle.
         """
         angles, values = _table(angles_rad, "vsf", vsf)
-        if angles[0] > 0:
-            angles, values = np.append(0, angles), np.append(0, values)
         cumulative = scipy.integrate.cumulative_trapezoid(
             values * np.sin(angles) * (angles < np.pi), angles, initial=0
         )
@@ -188,7 +177,8 @@ class PhaseTable(PhaseFunction):
 
 
 def _table(angles_rad: ArrayLike, name: str, column: ArrayLike) -> tuple[Real, Real]:
-    angles, values = _angles("angles_rad", angles_rad), _checks.real(name, column)
+    """The checked columns, starting at an angle of 0."""
+    angles, values = _angles("angles_rad", angles_rad), _checks.non_negative(name, column)
     if angles.ndim != 1 or angles.size < 2 or values.shape != angles.shape:
         raise ValueError(
             f"angles_rad and {name} must both have shape (n_angles,), with 2 angles or more, "
@@ -197,6 +187,4 @@ def _table(angles_rad: ArrayLike, name: str, column: ArrayLike) -> tuple[Real, R
     if (stalls := np.flatnonzero(np.diff(angles) <= 0)).size:
         pair = angles[stalls[0] : stalls[0] + 2]
         raise ValueError(f"angles_rad must rise, got {pair[0]} and then {pair[1]}")
-    if values.min() < 0:
-        raise ValueError(f"{name} must be >= 0, got {values.min()}")
-    return angles, values
+    return (np.append(0, angles), np.append(0, values)) if angles[0] > 0 else (angles, values)

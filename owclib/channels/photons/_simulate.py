@@ -103,8 +103,7 @@ def simulate(
     >>> light.gains([0.0, 0.5, 1.0]).shape == (3, len(light.delays_s))
     True
     """
-    if not isinstance(link, Link):
-        raise ValueError(f"link must be a Link, got {link!r}")
+    _checks.instance("link", link, Link)
     n_photons = _checks.integer("n_photons", n_photons, least=2)
     seed = _checks.integer("seed", seed, least=0)
     max_offset_m = _checks.number("max_offset_m", max_offset_m, least=0)

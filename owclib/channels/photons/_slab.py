@@ -51,9 +51,7 @@ def slab(
     >>> print(f"{reflectance:.2f} {transmittance:.2f} {transmittance.standard_error:.3f}")
     0.10 0.66 0.001
     """
-    albedo = _checks.number("albedo", albedo)
-    if not 0 <= albedo <= 1:
-        raise ValueError(f"albedo must be from 0 to 1, got {albedo!r}")
+    albedo = _checks.number("albedo", albedo, least=0, most=1)
     thickness = _checks.number("optical_thickness", optical_thickness, least=0)
     medium = _walk.Medium((1 - albedo) * thickness, albedo * thickness, HenyeyGreenstein(g))
     n_photons = _checks.integer("n_photons", n_photons, least=2)

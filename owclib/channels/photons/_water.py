@@ -93,12 +93,10 @@ class Link:
     fov_deg: float = 40.0
 
     def __post_init__(self) -> None:
-        if not isinstance(self.water, Water):
-            raise ValueError(f"water must be a Water, such as WATERS['harbor'], got {self.water!r}")
+        _checks.instance("water", self.water, Water, "such as WATERS['harbor']")
+        _checks.number("semi_angle_deg", self.semi_angle_deg, least=0, below=90)
         for name in "distance_m", "aperture_diameter_m", "fov_deg":
             object.__setattr__(self, name, _checks.positive(name, getattr(self, name)))
-        if not 0 <= _checks.number("semi_angle_deg", self.semi_angle_deg) < 90:
-            raise ValueError(f"semi_angle_deg must be >= 0 and < 90, got {self.semi_angle_deg!r}")
         if self.fov_deg > 90:
             raise ValueError(f"fov_deg must be a half-angle of at most 90, got {self.fov_deg!r}")
 

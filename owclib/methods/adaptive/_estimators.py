@@ -174,8 +174,7 @@ def aosmf_pss(
     estimates, taps = _checks.real("ml_estimates", ml_estimates), _checks.real("mean", mean)
     variance = check_stream(model, estimates, noise_var)
     _checks.trailing_shape("mean", taps, estimates.shape[-1])
-    if _checks.broadcast(ml_estimates=estimates.shape, mean=taps.shape) != estimates.shape:
-        raise ValueError(f"mean must broadcast to {estimates.shape}, got shape {taps.shape}")
+    _checks.broadcast_to("mean", taps, estimates.shape)
     lags = _checks.real("fade_correlation", fade_correlation)
     if lags.ndim != 1 or not lags.size:
         raise ValueError(f"fade_correlation must have shape (depth,), got {lags.shape}")

@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 from owclib import _checks
 from owclib._types import Real, Signal
 from owclib.methods.smf import PilotModel
-from owclib.methods.smf._pilots import check_model
 
 _BLOCK = 1 << 18  # matrix entries held at once
 
@@ -17,25 +16,18 @@ def check_stream(
     model: PilotModel, estimates: Signal, noise_var: ArrayLike, *, above: bool = True
 ) -> Real:
     """Check the shape of `estimates`, and return a noise variance for each of its symbols."""
-    check_model(model)
+    _checks.instance("model", model, PilotModel)
     size = len(model.information)
     if estimates.ndim < 2 or estimates.shape[-1] != size:
         raise ValueError(
             f"ml_estimates must have shape (..., n_symbols, {size}), got {estimates.shape}"
         )
     variance = _checks.non_negative("noise_var", noise_var, above=above)
-    try:
-        return np.broadcast_to(variance, estimates.shape[:-1])
-    except ValueError:
-        raise ValueError(
-            f"noise_var must broadcast to {estimates.shape[:-1]}, got shape {variance.shape}"
-        ) from None
+    return _checks.broadcast_to("noise_var", variance, estimates.shape[:-1])
 
 
 def check_forgetting(forgetting: float) -> float:
-    if not 0 <= _checks.number("forgetting", forgetting) < 1:
-        raise ValueError(f"forgetting must be at least 0 and below 1, got {forgetting}")
-    return float(forgetting)
+    return _checks.number("forgetting", forgetting, least=0, below=1)
 
 
 def history(stream: Signal, depth: int) -> Signal:

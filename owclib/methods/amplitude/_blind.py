@@ -31,13 +31,8 @@ def log_likelihood(
     levels, _ = rising_levels(c)
     magnitude, gain = np.abs(check_blocks(r)), check_gain(power_gain)
     noise_var = _checks.positive("noise_var", noise_var)
-    try:
-        total = np.full(np.broadcast_shapes(magnitude.shape, gain.shape), -np.inf)
-    except ValueError:
-        raise ValueError(
-            f"power_gain must broadcast against the leading axes of r, {magnitude.shape[:-1]}, "
-            f"got {gain.shape[:-1]}"
-        ) from None
+    batch = _checks.broadcast(power_gain=gain.shape[:-1], r=magnitude.shape[:-1])
+    total = np.full((*batch, magnitude.shape[-1]), -np.inf)
     for level in levels:
         bessel = special.i0e(2 * gain * level * magnitude / noise_var)
         total = np.logaddexp(total, np.log(bessel) - (magnitude - gain * level) ** 2 / noise_var)

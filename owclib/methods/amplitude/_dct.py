@@ -28,8 +28,7 @@ class DctAco:
     n_fft: int
 
     def __post_init__(self) -> None:
-        if _checks.integer("n_fft", self.n_fft, least=2) % 2:
-            raise ValueError(f"n_fft must be a multiple of 2, got {self.n_fft}")
+        _checks.integer("n_fft", self.n_fft, least=2, multiple_of=2)
 
     @property
     def n_data(self) -> int:

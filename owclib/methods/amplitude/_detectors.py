@@ -32,21 +32,13 @@ def check_blocks(r: ArrayLike, least: int = 1) -> Signal:
 
 def check_gain(power_gain: ArrayLike) -> Real:
     """Return |h| from `power_gain`, with a last axis to broadcast along a block."""
-    gain = _checks.real("power_gain", power_gain)
-    if np.any(gain < 0):
-        raise ValueError(f"power_gain must be >= 0, got {gain.min()}")
+    gain = _checks.non_negative("power_gain", power_gain)
     return np.asarray(np.sqrt(gain))[..., None]
 
 
 def _gain_per_block(power_gain: ArrayLike, samples: Signal) -> Real:
-    gain = check_gain(power_gain)
-    try:
-        return np.broadcast_to(gain, (*samples.shape[:-1], 1))
-    except ValueError:
-        raise ValueError(
-            f"power_gain must be one number or have shape {samples.shape[:-1]}, one for each "
-            f"block of r, got {gain.shape[:-1]}"
-        ) from None
+    gain = check_gain(power_gain)[..., 0]
+    return _checks.broadcast_to("power_gain", gain, samples.shape[:-1])[..., None]
 
 
 def log_i0(z: Real) -> Real:

@@ -14,11 +14,6 @@ from owclib.methods.focusing._tracks import Comb
 from owclib.methods.map_em import _alamouti
 
 
-def _check_paths(paths: object) -> None:
-    if not isinstance(paths, PathEstimate):
-        raise ValueError(f"paths must come from find_paths, got {type(paths).__name__}")
-
-
 @dataclass(frozen=True, kw_only=True)
 class Link(map_em.Link):
     """The complete link: `map_em.Link`, with its estimates refined by delay focusing.
@@ -59,7 +54,7 @@ class Link(map_em.Link):
             _checks.integer("n_paths", self.n_paths, least=1, most=self._n_pairs - 1)
         if self.n_terms is not None:
             _checks.integer("n_terms", self.n_terms, least=1, most=self.frame.n_symbols)
-        _alamouti.check_flag("joint", self.joint)
+        _checks.flag("joint", self.joint)
         _checks.integer("refit_rounds", self.refit_rounds, least=0)
 
     def find_paths(self, H: ArrayLike) -> PathEstimate:
@@ -137,7 +132,7 @@ class Link(map_em.Link):
 
     def carrier_gains(self, paths: PathEstimate) -> Complex:
         """The gain of every carrier, from paths that were fitted to the means of the pairs."""
-        _check_paths(paths)
+        _checks.instance("paths", paths, PathEstimate, "from find_paths")
         if self.n_transmitters == 2:
             to_mean = (1 + np.exp(-2j * np.pi * paths.tracks / self.frame.n_fft)) / 2
             paths = replace(paths, gains=paths.gains / to_mean)
@@ -158,7 +153,7 @@ class Link(map_em.Link):
         return self.find_paths(paths.response(step) + _alamouti.strip(residual, symbols, step) / 2)
 
     def _flat_pairs(self, paths: PathEstimate) -> Complex:
-        _check_paths(paths)
+        _checks.instance("paths", paths, PathEstimate, "from find_paths")
         return paths.response(self.n_transmitters).repeat(self.n_transmitters, axis=-1)
 
     def _decide(self, Y: ArrayLike, paths: PathEstimate) -> Integers:

@@ -11,7 +11,6 @@ from scipy import fft
 from owclib import _checks
 from owclib._types import Complex, Real
 from owclib.methods.focusing._tracks import Comb, TrackFit
-from owclib.methods.map_em._alamouti import check_flag, complex_array
 
 _DRIFT_STEP = 0.5  # samples over a frame, between one Doppler scale of the search and the next
 _MAX_DOPPLER = 0.01
@@ -225,8 +224,8 @@ def estimate_paths(
     n_paths = _checks.integer("n_paths", n_paths, least=1, most=comb.size - 1)
     oversampling = _checks.integer("oversampling", oversampling, least=1, most=256)
     max_doppler = _checks.number("max_doppler", max_doppler, least=0)
-    check_flag("off_grid", off_grid)
-    response = complex_array("H", H)
+    _checks.flag("off_grid", off_grid)
+    response = _checks.complex_signal("H", H)
     if response.ndim < 2 or response.shape[-1] != comb.size or not response.size:
         raise ValueError(f"H must have shape (..., n_symbols, {comb.size}), got {response.shape}")
     if n_terms is not None:

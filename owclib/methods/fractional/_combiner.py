@@ -58,15 +58,14 @@ class Combiner:
     ) -> None:
         if subcarriers is None:
             subcarriers = np.arange(1, _checks.integer("n_fft", n_fft, least=4) // 2)
-        fields = {
-            "subcarriers": _pulse.check_grid(n_fft, oversampling, "subcarriers", subcarriers),
-            "n_fft": int(n_fft),
-            "oversampling": int(oversampling),
-            "roll_off": _pulse.check_roll_off(roll_off),
-            "loading": _checks.number("loading", loading, least=0),
-        }
-        for name, value in fields.items():
-            object.__setattr__(self, name, value)
+        _checks.store(
+            self,
+            subcarriers=_pulse.check_grid(n_fft, oversampling, "subcarriers", subcarriers),
+            n_fft=int(n_fft),
+            oversampling=int(oversampling),
+            roll_off=_checks.number("roll_off", roll_off, above=0, most=1),
+            loading=_checks.number("loading", loading, least=0),
+        )
 
     @cached_property
     def _noise(self) -> Complex:
@@ -141,7 +140,7 @@ class Combiner:
             raise ValueError(f"c must be square QAM from modulation.qam, got {c!r}")
         noise_var = _checks.positive("noise_var", noise_var)
         gains, weights = self._gains("taps", taps), self._weights("estimate", estimate)
-        _checks.broadcast(taps=gains.shape[:-2], estimate=weights.shape[:-2])
+        _checks.broadcast(estimate=weights.shape[:-2], taps=gains.shape[:-2])
         residual = np.sum(weights.conj() * gains, axis=-2)
         inverse_std = np.sqrt(2 / noise_var / self._noise_gains(weights))
         return np.asarray(_qam_ber(c, residual, inverse_std).mean(axis=-1))[()]

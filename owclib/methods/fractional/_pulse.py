@@ -11,16 +11,9 @@ from owclib.response import ImpulseResponse
 MAX_OVERSAMPLING = 64
 
 
-def check_roll_off(roll_off: float) -> float:
-    if not 0 < _checks.number("roll_off", roll_off) <= 1:
-        raise ValueError(f"roll_off must be above 0 and at most 1, got {roll_off}")
-    return float(roll_off)
-
-
 def check_grid(n_fft: int, oversampling: int, name: str, subcarriers: ArrayLike) -> Integers:
     """Check the sizes of a link, and return a read-only copy of its distinct `subcarriers`."""
-    if _checks.integer("n_fft", n_fft, least=4) % 2:
-        raise ValueError(f"n_fft must be even, got {n_fft}")
+    _checks.integer("n_fft", n_fft, least=4, multiple_of=2)
     _checks.integer("oversampling", oversampling, least=1, most=MAX_OVERSAMPLING)
     indices = _checks.labels(name, subcarriers, int(n_fft)).copy()
     if indices.ndim != 1 or not 0 < len(indices) == len(np.unique(indices)):
@@ -41,7 +34,7 @@ def raised_cosine(time: ArrayLike, roll_off: float = 1.0) -> Real:
     array([1. , 0.5, 0. , 0. ])
     """
     t = _checks.real("time", time)
-    scaled = check_roll_off(roll_off) * t
+    scaled = _checks.number("roll_off", roll_off, above=0, most=1) * t
     # The usual cos(πx) / (1 - 4x²), written so that x = 1/2 is no special case.
     taper = np.pi / 4 * (np.sinc(scaled + 0.5) + np.sinc(scaled - 0.5))
     return np.asarray(np.sinc(t) * taper, float)
@@ -67,8 +60,7 @@ def sample_taps(
     >>> sample_taps(path, period_s=2e-9, oversampling=2, n_taps=3, start_s=0).round(9) + 0
     array([0. , 1. , 0. , 0.5, 0.5, 0. ])
     """
-    if not isinstance(response, ImpulseResponse):
-        raise ValueError(f"response must be an ImpulseResponse, got {type(response).__name__}")
+    _checks.instance("response", response, ImpulseResponse)
     gains = _checks.real("the gains of response", response.gains)
     _checks.integer("oversampling", oversampling, least=1, most=MAX_OVERSAMPLING)
     _checks.integer("n_taps", n_taps, least=1)

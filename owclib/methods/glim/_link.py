@@ -44,8 +44,7 @@ class Glim(Scheme):
     def __post_init__(self) -> None:
         super().__post_init__()
         _checks.integer("feedback_rounds", self.feedback_rounds, least=0)
-        if not callable(self.estimator):
-            raise ValueError(f"estimator must be a function, got {self.estimator!r}")
+        _checks.function("estimator", self.estimator)
 
     @property
     def n_labels(self) -> int:

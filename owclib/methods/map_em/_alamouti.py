@@ -8,28 +8,15 @@ each carrier. A single transmitter, the baseline, sends uncoded symbols with the
 import math
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from owclib import _checks
 from owclib._types import Complex, Integers, Real, Signal
 from owclib.modulation import Constellation
-
-
-def check_flag(name: str, value: object) -> None:
-    """Check that `value` is True or False."""
-    if not isinstance(value, bool | np.bool_):
-        raise ValueError(f"{name} must be True or False, got {value!r}")
 
 
 def check_qam(name: str, constellation: object) -> None:
     """Check that `constellation` is a QAM."""
     if not isinstance(constellation, Constellation) or not np.iscomplexobj(constellation.points):
         raise ValueError(f"{name} must come from modulation.qam, got {constellation!r}")
-
-
-def complex_array(name: str, value: ArrayLike) -> Complex:
-    """Return `value` as a finite complex array."""
-    return np.asarray(_checks.signal(name, value), complex)
 
 
 def power(values: Signal) -> Real:

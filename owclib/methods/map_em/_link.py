@@ -86,7 +86,7 @@ class Link(PilotLink):
         super().__post_init__()
         _checks.positive("decay_s", self.decay_s)
         _checks.integer("iterations", self.iterations, least=0)
-        _alamouti.check_flag("pooled", self.pooled)
+        _checks.flag("pooled", self.pooled)
         self._warn_if_sparse()
 
     @property
@@ -111,11 +111,15 @@ class Link(PilotLink):
         weights = values / (values**2 + noise_var / 2)
         return _times(_times(self.pilot_estimates(Y), analysis) * weights, synthesis)
 
-    def _expect(self, Y: Complex, H: Complex, noise_var: float) -> tuple[Complex, Real]:
-        """The mean of every symbol, and the mean energy sent on every pair."""
+    def _combine(self, Y: Complex, H: Complex) -> tuple[Complex, Real]:
         z, energy = _alamouti.combine(Y, H)
         if self.pooled:
-            z, energy = z.sum(axis=-3, keepdims=True), energy.sum(axis=-3, keepdims=True)
+            return z.sum(axis=-3, keepdims=True), energy.sum(axis=-3, keepdims=True)
+        return z, energy
+
+    def _expect(self, Y: Complex, H: Complex, noise_var: float) -> tuple[Complex, Real]:
+        """The mean of every symbol, and the mean energy sent on every pair."""
+        z, energy = self._combine(Y, H)
         mean, power = _soft_symbols.moments(z, energy, self.constellation, noise_var)
         is_pilot = self.pilot_symbols != 0
         np.copyto(mean, self.pilot_symbols, where=is_pilot)
@@ -155,9 +159,7 @@ class Link(PilotLink):
         """
         received, channel = self._check_both(Y, H, self._n_pairs)
         noise_var, (basis, variances) = _checks.positive("noise_var", noise_var), self.basis
-        z, energy = _alamouti.combine(received, channel)
-        if self.pooled:
-            z, energy = z.sum(axis=-3, keepdims=True), energy.sum(axis=-3, keepdims=True)
+        z, energy = self._combine(received, channel)
         unknown = _soft_symbols.log_evidence(z, energy, self.constellation, noise_var)
         known = (2 * (self.pilot_symbols.conj() * z).real - energy) / noise_var
         likelihood = np.where(self.pilot_symbols != 0, known, unknown).sum(axis=(-3, -1))
@@ -198,10 +200,10 @@ class Link(PilotLink):
             Whether the `arrivals` keep their own phases and stand still, so that rays which arrive
             together add as amplitudes. All links are then the same but for a random phase.
         """
-        _alamouti.check_flag("locked", locked)
+        _checks.flag("locked", locked)
         if locked and arrivals is None:
             raise ValueError("arrivals must be given with locked=True, got None")
-        _alamouti.check_flag("idealised", idealised)
+        _checks.flag("idealised", idealised)
         size = [_checks.integer("n_receivers", n_receivers, least=1), self.n_transmitters]
         if n_frames is not None:
             size.insert(0, _checks.integer("n_frames", n_frames, least=1))

@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 from owclib import _checks
 from owclib._types import Complex, Integers
 from owclib.channels.acoustic import Frame
-from owclib.channels.acoustic._frame import check_frame
 from owclib.methods.map_em import _alamouti
 from owclib.modulation import Constellation, qam
 from owclib.noise import awgn, noise_var_from_esn0
@@ -32,13 +31,12 @@ class PilotLink:
     n_transmitters: int = 2
 
     def __post_init__(self) -> None:
-        check_frame(self.frame)
+        _checks.instance("frame", self.frame, Frame)
         _alamouti.check_qam("constellation", self.constellation)
         _checks.integer("n_transmitters", self.n_transmitters, least=1, most=2)
-        if self.frame.n_fft % 2 or self.frame.n_fft < 8:
-            raise ValueError(f"frame.n_fft must be even and >= 8, got {self.frame.n_fft}")
+        _checks.integer("frame.n_fft", self.frame.n_fft, least=8, multiple_of=2)
         _checks.integer("pilot_spacing", self.pilot_spacing, least=2, most=self._n_pairs)
-        _alamouti.check_flag("edge_pilot", self.edge_pilot)
+        _checks.flag("edge_pilot", self.edge_pilot)
         _checks.integer("max_delay", self._max_delay, least=1, most=self.frame.prefix)
 
     def _warn_if_sparse(self) -> None:
@@ -101,7 +99,7 @@ class PilotLink:
         return _alamouti.encode(self._symbols(labels), self.n_transmitters)
 
     def _check_received(self, Y: ArrayLike) -> Complex:
-        received = _alamouti.complex_array("Y", Y)
+        received = _checks.complex_signal("Y", Y)
         shape = self.frame.n_symbols, self.frame.n_fft
         if received.ndim < 3 or received.shape[-2:] != shape or not received.size:
             raise ValueError(
@@ -111,7 +109,7 @@ class PilotLink:
         return received
 
     def _check_both(self, Y: ArrayLike, H: ArrayLike, width: int) -> tuple[Complex, Complex]:
-        received, channel = self._check_received(Y), _alamouti.complex_array("H", H)
+        received, channel = self._check_received(Y), _checks.complex_signal("H", H)
         shape = (*received.shape[:-2], self.n_transmitters, self.frame.n_symbols, width)
         if channel.shape != shape:
             raise ValueError(f"H must have shape {shape} to match Y, got {channel.shape}")
@@ -125,7 +123,7 @@ class PilotLink:
         The noise variance is 10^(-snr_db / 10): the SNR is that of one link of unit mean power.
         """
         _checks.generator(rng)
-        channel = _alamouti.complex_array("H", H)
+        channel = _checks.complex_signal("H", H)
         shape = self.n_transmitters, self.frame.n_symbols, self.frame.n_fft
         if channel.ndim < 4 or channel.shape[-3:] != shape:
             raise ValueError(

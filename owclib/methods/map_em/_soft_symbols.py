@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from owclib import _checks
 from owclib._types import Complex, Real
-from owclib.methods.map_em._alamouti import check_qam, complex_array
+from owclib.methods.map_em._alamouti import check_qam
 from owclib.modulation import Constellation
 
 
@@ -77,13 +77,7 @@ def symbol_moments(
     (array([0.   +0.j   , 0.431+0.j   , 0.707-0.707j]), array([1., 1., 1.]))
     """
     check_qam("c", c)
-    outputs, energies = complex_array("z", z), _checks.real("energy", energy)
-    if np.any(energies < 0):
-        raise ValueError(f"energy must be >= 0, got {energies.min()}")
-    try:
-        outputs, energies = np.broadcast_arrays(outputs, energies)
-    except ValueError:
-        raise ValueError(
-            f"energy must broadcast against z of shape {outputs.shape}, got {energies.shape}"
-        ) from None
+    outputs, energies = _checks.complex_signal("z", z), _checks.non_negative("energy", energy)
+    _checks.broadcast(energy=energies.shape, z=outputs.shape)
+    outputs, energies = np.broadcast_arrays(outputs, energies)
     return moments(outputs, energies, c, _checks.positive("noise_var", noise_var))

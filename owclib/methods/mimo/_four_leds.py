@@ -92,10 +92,7 @@ class Scheme(ABC):
     n_fft: int
 
     def __post_init__(self) -> None:
-        if not isinstance(self.constellation, Constellation):
-            raise ValueError(
-                f"constellation must be a Constellation such as qam(4), got {self.constellation!r}"
-            )
+        _checks.instance("constellation", self.constellation, Constellation, "such as qam(4)")
         _checks.integer("n_fft", self.n_fft, least=4)
 
     @property

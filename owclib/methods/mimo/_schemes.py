@@ -220,10 +220,8 @@ class Ndc(Scheme):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.n_fft % 2:
-            raise ValueError(f"n_fft must be a multiple of 2, got {self.n_fft}")
-        if not callable(self.estimator):
-            raise ValueError(f"estimator must be a function, got {self.estimator!r}")
+        _checks.integer("n_fft", self.n_fft, least=4, multiple_of=2)
+        _checks.function("estimator", self.estimator)
 
     @property
     def n_labels(self) -> int:

@@ -164,13 +164,9 @@ class Receiver:
         >>> Receiver(11, [0, 0]).ber([1.0, 0.5], order=2, noise_var=0.5).round(4)
         array([0.0095, 0.1205])
         """
-        order = _checks.integer("order", order, least=2, most=_MAX_BER_ORDER)
-        if order & (order - 1):
-            raise ValueError(f"order must be a power of two, got {order}")
-        snr = _checks.real("gains", gains) / _checks.positive("noise_var", noise_var) ** 0.5
+        order = _checks.power_of_two("order", order, most=_MAX_BER_ORDER)
+        snr = _checks.non_negative("gains", gains) / _checks.positive("noise_var", noise_var) ** 0.5
         _checks.trailing_shape("gains", snr, len(self.lags))
-        if np.any(snr < 0):
-            raise ValueError(f"gains must be >= 0, got {np.min(np.asarray(gains))}")
         thresholds, distances, weights = _crossings(order)
         alpha, beta = self.data_filters, self.gain_filters
         aa, ab, bb = np.vecdot([alpha, alpha, beta], [alpha, beta, beta])[..., None]

@@ -5,11 +5,11 @@ from numpy.typing import ArrayLike
 
 from owclib import _checks
 from owclib._types import Real, Signal
-from owclib.methods.smf._pilots import PilotModel, check_model, share
+from owclib.methods.smf._pilots import PilotModel, share
 
 
 def _observed(model: PilotModel, ls_estimates: ArrayLike) -> Signal:
-    check_model(model)
+    _checks.instance("model", model, PilotModel)
     values = _checks.signal("ls_estimates", ls_estimates)
     _checks.trailing_shape("ls_estimates", values, len(model.matrix))
     return values
@@ -19,7 +19,7 @@ def _prior(
     model: PilotModel, mean: ArrayLike, scintillation_index: ArrayLike, noise_var: ArrayLike
 ) -> tuple[Signal, Real, Real, Real]:
     """The three arguments as arrays, and the energy that `mean` puts on the whitened pilots."""
-    check_model(model)
+    _checks.instance("model", model, PilotModel)
     taps = _checks.signal("mean", mean)
     _checks.trailing_shape("mean", taps, len(model.information))
     index = _checks.non_negative("scintillation_index", scintillation_index)

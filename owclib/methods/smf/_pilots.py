@@ -90,24 +90,21 @@ class PilotModel:
         pairing = np.kron(phases, (1 + 1j) * np.eye(len(indices)) + (1 - 1j) * mirrors) / 2
         variances, modes = np.linalg.eigh((pairing.conj().T @ covariance @ pairing).real)
         root = (modes * np.sqrt(variances.clip(min=0))) @ modes.T
-        fields = {
-            "n_fft": n_fft,
-            "oversampling": oversampling,
-            "n_taps": int(n_taps),
-            "pilots": indices,
-            "matrix": matrix,
-            "noise_covariance": covariance,
-            "matched_filter": matched,
-            "information": (information + information.T) / 2,
-            "_whiten": axes * roots,
-            "_colour": colour,
-            "_ml_filter": colour.T @ (colour @ matched),
-            "_noise_factor": pairing @ root,
-        }
-        for name, value in fields.items():
-            if isinstance(value, np.ndarray):
-                value.flags.writeable = False
-            object.__setattr__(self, name, value)
+        _checks.store(
+            self,
+            n_fft=n_fft,
+            oversampling=oversampling,
+            n_taps=int(n_taps),
+            pilots=indices,
+            matrix=matrix,
+            noise_covariance=covariance,
+            matched_filter=matched,
+            information=(information + information.T) / 2,
+            _whiten=axes * roots,
+            _colour=colour,
+            _ml_filter=colour.T @ (colour @ matched),
+            _noise_factor=pairing @ root,
+        )
 
     def observe(self, taps: ArrayLike, *, noise_var: float, rng: np.random.Generator) -> Complex:
         """Draw least-squares estimates, (..., oversampling * n_pilots), for real `taps`."""
@@ -117,11 +114,6 @@ class PilotModel:
         _checks.generator(rng)
         white = rng.standard_normal((*values.shape[:-1], len(self.matrix)))
         return np.asarray(values @ self.matrix.T + std * white @ self._noise_factor.T, complex)
-
-
-def check_model(model: object) -> None:
-    if not isinstance(model, PilotModel):
-        raise ValueError(f"model must be a PilotModel, got {type(model).__name__}")
 
 
 def share(part: ArrayLike, whole: ArrayLike) -> Real:
