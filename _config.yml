@@ -41,7 +41,7 @@ sphinx:
     autodoc_typehints: none
     default_role: literal
     napoleon_use_ivar: true
-    toc_object_entries: false
+    toc_object_entries_show_parents: hide
     # The docstrings give types in plain words, which are not links.
     nitpick_ignore_regex: [["py:.*", ".*"]]
     html_context: {default_mode: auto}

@@ -47,3 +47,30 @@ parts:
       - file: book/glossary
       - file: book/references
       - file: book/library
+        sections:
+          - file: book/library/modulation
+          - file: book/library/noise
+          - file: book/library/montecarlo
+          - file: book/library/ofdm
+          - file: book/library/response
+          - file: book/library/counting
+          - file: book/library/indoor
+          - file: book/library/turbulence
+          - file: book/library/photons
+          - file: book/library/acoustic
+          - file: book/library/mimo
+          - file: book/library/glim
+          - file: book/library/eglim
+          - file: book/library/sinema
+          - file: book/library/positioning
+          - file: book/library/amplitude
+          - file: book/library/papr
+          - file: book/library/fractional
+          - file: book/library/smf
+          - file: book/library/adaptive
+          - file: book/library/map_em
+          - file: book/library/focusing
+          - file: book/library/loading
+          - file: book/library/io
+          - file: book/library/data
+          - file: book/library/display

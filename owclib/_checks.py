@@ -2,15 +2,17 @@
 
 import math
 import reprlib
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from numbers import Integral
 from numbers import Real as RealNumber
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from owclib._types import Complex, Integers, Real, Signal
+
+_T = TypeVar("_T")
 
 
 def integer(
@@ -95,6 +97,15 @@ def instance(name: str, value: object, kind: type, hint: str = "") -> None:
         article = "an" if kind.__name__[0] in "AEIOU" else "a"
         wanted = f"{article} {kind.__name__} {hint}".rstrip()
         raise ValueError(f"{name} must be {wanted}, got {reprlib.repr(value)}")
+
+
+def instances(name: str, given: Iterable[_T] | _T, kind: type[_T]) -> list[_T]:
+    """Return one object of a class, or several, as a list."""
+    found = list(given) if isinstance(given, Iterable) else [given]
+    if not found or not all(isinstance(item, kind) for item in found):
+        wrong = reprlib.repr(next((item for item in found if not isinstance(item, kind)), found))
+        raise ValueError(f"{name} must be one or more {kind.__name__} objects, got {wrong}")
+    return found
 
 
 def one_of(name: str, value: object, options: Collection[str]) -> None:

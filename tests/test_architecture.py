@@ -78,8 +78,67 @@ def test_every_function_is_used_by_the_library_or_the_book():
     assert idle == set()
 
 
-def test_the_reference_lists_every_public_module():
-    names = {module.removesuffix(".__init__") for module in SOURCES}
-    packages = {"owclib", "owclib.channels", "owclib.methods", "owclib.sphinxext"}
-    listed = re.findall(r"automodule:: (\S+)", (ROOT / "book/library.md").read_text("utf-8"))
-    assert set(listed) == {name for name in names if "._" not in name} - packages
+def is_private(module):
+    return "._" in module.removesuffix(".__init__")
+
+
+def owner(name):
+    """The public module to which a file or an imported name belongs."""
+    return max((module for module in PUBLIC if f"{name}.".startswith(f"{module}.")), key=len)
+
+
+PUBLIC = {name.removesuffix(".__init__") for name in SOURCES if not is_private(name)}
+GROUPS = {"owclib", "owclib.channels", "owclib.methods"}
+PAGES = {
+    re.search(r"automodule:: (\S+)", text)[1]: text
+    for page in re.findall(r"file: (book/library/\S+)", (ROOT / "_toc.yml").read_text())
+    for text in [(ROOT / f"{page}.md").read_text("utf-8")]
+}
+FIRST_CHAPTER = {module: re.search(r"chapters/(\S+nb)", text)[1] for module, text in PAGES.items()}
+
+
+def test_channels_and_methods_hold_no_private_file_of_their_own():
+    assert [m for m in SOURCES if is_private(m) and owner(m) in GROUPS - {"owclib"}] == []
+
+
+def test_a_folder_of_helpers_has_only_its_docstring_and_its_names_in_front():
+    folders = [m for m in PUBLIC - GROUPS if f"{m}.__init__" in SOURCES]
+    assert len(folders) > 10
+    # These two must first say which extra they need.
+    for module in {*folders} - {"owclib.display", "owclib.sphinxext"}:
+        docstring, *middle, names = SOURCES[f"{module}.__init__"].body
+        assert isinstance(docstring.value.value, str), module
+        assert all(isinstance(node, ast.ImportFrom) for node in middle), module
+        imported = [alias.name for node in middle for alias in node.names]
+        assert sorted(imported) == sorted(ast.literal_eval(names.value)), module
+
+
+def test_a_method_builds_only_on_earlier_ones_and_other_helpers_stay_at_home():
+    for module, tree in SOURCES.items():
+        for name in (found for found in imports(tree) if found.startswith("owclib")):
+            user, used = owner(module), owner(name)
+            if user == used or user in GROUPS or layer(used) == "core":
+                continue
+            if layer(user) == layer(used) == "methods":
+                assert FIRST_CHAPTER[used] < FIRST_CHAPTER[user], f"{module} imports {name}"
+            elif user != "owclib.sphinxext":  # the other half of display
+                assert layer(user) != layer(used), f"{module} imports {name}"
+                assert not is_private(name), f"{module} imports {name}"
+
+
+def test_every_public_module_has_a_page_a_row_and_tests():
+    assert PAGES.keys() == PUBLIC - GROUPS - {"owclib.sphinxext"}
+    index = (ROOT / "book/library.md").read_text("utf-8")
+    rows = re.findall(r"(?m)^\| \[`(\S+)`\]\(library/", index)
+    assert [f"owclib.{row}" for row in rows] == list(PAGES)
+    for module in PAGES:
+        *folders, name = module.split(".")[1:]
+        tests = ROOT.joinpath("tests", *folders)
+        assert (tests / f"test_{name}.py").exists() or (tests / name).is_dir(), module
+
+
+@pytest.mark.parametrize("module", PAGES)
+def test_a_page_links_to_chapters_that_use_its_module(module):
+    for chapter in re.findall(r"chapters/\S+nb", PAGES[module]):
+        code = (ROOT / chapter).read_text("utf-8")
+        assert re.search(rf"from owclib.*\b{module.rpartition('.')[2]}\b", code), chapter

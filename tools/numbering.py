@@ -147,7 +147,7 @@ def renumbered(root: Path) -> tuple[dict[Path, str], list[str]]:
     """The right text of every page whose prose is out of date, and what an author must mend."""
     found = (
         p
-        for pattern in ("book/*.md", "book/*.ipynb", "chapters/*.ipynb")
+        for pattern in ("book/**/*.md", "book/*.ipynb", "chapters/*.ipynb")
         for p in root.glob(pattern)
     )
     pages, before, targets, problems = {}, {}, dict[str, _Target](), []

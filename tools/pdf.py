@@ -86,6 +86,7 @@ class _Frozen:
 
 def _open(browser: Browser, path: Path) -> Page:
     page = browser.new_page(viewport={"width": 1000, "height": 1400}, color_scheme="light")
+    page.set_default_timeout(180_000)  # a busy machine is slow, not broken
     page.emulate_media(media="print")
     page.goto(path.resolve().as_uri())
     page.evaluate("window.MathJax?.startup?.promise")
@@ -132,7 +133,9 @@ def main(root: Path = Path()) -> None:
         yaml.safe_load((root / n).read_text("utf-8")) for n in ("_config.yml", "_toc.yml")
     )
     names = {"": [toc["root"]]}
-    names |= {p["caption"]: [c["file"] for c in p["chapters"]] for p in toc.get("parts", [])}
+    for part in toc.get("parts", []):
+        entries = (e for c in part["chapters"] for e in (c, *c.get("sections", [])))
+        names[part["caption"]] = [entry["file"] for entry in entries]
     site, target = root / "_build/html", root / "_build/book.pdf"
     with sync_playwright() as playwright:
         browser = launch(playwright) or sys.exit(HOW_TO_GET_IT)

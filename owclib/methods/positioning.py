@@ -14,7 +14,6 @@ from numpy.typing import ArrayLike, NDArray
 from owclib import _checks
 from owclib._types import Real
 from owclib.channels.indoor import Led, Photodiode
-from owclib.channels.indoor._devices import devices
 
 __all__ = ["Fix", "cramer_rao_bound", "locate"]
 
@@ -27,7 +26,7 @@ class _Model:
     """The gains of the direct paths and their gradients, as functions of the position."""
 
     def __init__(self, leds: Iterable[Led], photodiode: Photodiode, known_height: bool) -> None:
-        lamps = devices("leds", leds, Led)
+        lamps = _checks.instances("leds", leds, Led)
         _checks.instance("photodiode", photodiode, Photodiode)
         if not isinstance(known_height, bool | np.bool):
             raise ValueError(

@@ -37,7 +37,7 @@ def test_the_contents_give_the_page_of_every_chapter(root, book, texts):
             .lstrip("0123456789")
             .startswith(letters(chapter.title).lstrip("0123456789"))
         )
-        assert f"{letters(chapter.title)}{index + 1}" in texts[1]
+        assert f"{letters(chapter.title)}{index + 1}" in texts[1] + texts[2]
 
 
 def test_every_figure_stands_on_one_page_with_its_caption(root, book, texts):

@@ -129,6 +129,20 @@ def test_a_dark_phone_with_a_touch_screen_gets_the_same_from_the_start(site, vis
     assert [rule for rule, _ in violations(page)] == ["color-contrast"], "the check can fail"
 
 
+@pytest.mark.parametrize(
+    ("anchor", "lands"),
+    [
+        ("owclib.methods.map_em.Link.trial", "map_em.html#owclib.methods.map_em.Link.trial"),
+        ("module-owclib.io", "io.html#module-owclib.io"),
+        ("methods-map-em", "map_em.html"),
+    ],
+)
+def test_a_link_to_a_name_in_the_references_index_arrives_at_its_page(anchor, lands, site, visit):
+    page = visit(f"{(site / 'book/library.html').as_uri()}#{anchor}")
+    page.wait_for_url(f"**/library/{lands}")
+    assert page.locator(":target").count() == ("#" in lands)
+
+
 def check_maths(page):
     page.evaluate("window.MathJax?.startup?.promise")
     assert page.locator(".math:not(:has(mjx-container))").all_text_contents() == []

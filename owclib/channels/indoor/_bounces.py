@@ -9,7 +9,7 @@ from scipy.constants import speed_of_light
 
 from owclib import _checks
 from owclib._types import Integers, Real
-from owclib.channels.indoor._devices import Led, Photodiode, devices, los_gains
+from owclib.channels.indoor._devices import Led, Photodiode, los_gains
 from owclib.channels.indoor._room import Patches, Room, divisions
 from owclib.response import ImpulseResponse
 
@@ -35,8 +35,8 @@ class _Scene:
         max_bytes: float,
     ) -> None:
         _checks.instance("room", room, Room)
-        self.leds = devices("leds", leds, Led)
-        self.photodiodes = devices("photodiodes", photodiodes, Photodiode)
+        self.leds = _checks.instances("leds", leds, Led)
+        self.photodiodes = _checks.instances("photodiodes", photodiodes, Photodiode)
         self.bounces = _checks.integer("bounces", bounces, least=0)
         self.time_step_s = time_step_s or math.inf
         size = np.asarray(room.size_m, float)

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass
-from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +11,6 @@ from owclib import _checks
 from owclib._types import Real
 
 Vector = tuple[float, float, float]
-_Device = TypeVar("_Device")
 _BLOCK = 1 << 18  # pairs of devices held at once
 
 
@@ -91,15 +89,6 @@ class Photodiode:
         return self.area_m2 * (self.concentrator_index / math.sin(math.radians(self.fov_deg))) ** 2
 
 
-def devices(name: str, given: Iterable[_Device] | _Device, kind: type[_Device]) -> list[_Device]:
-    """Return one device or several as a list."""
-    found = list(given) if isinstance(given, Iterable) else [given]
-    if not found or not all(isinstance(item, kind) for item in found):
-        wrong = next((item for item in found if not isinstance(item, kind)), found)
-        raise ValueError(f"{name} must be one or more {kind.__name__} objects, got {wrong!r}")
-    return found
-
-
 def _irradiance(leds: list[Led], points_m: Real, normals: Real, least_cosine: Real) -> Real:
     """Power per area at each point from each LED of unit power, shape (n_points, n_leds)."""
     sources = np.array([led.position_m for led in leds])
@@ -131,9 +120,9 @@ def los_gains(leds: Iterable[Led] | Led, photodiodes: Iterable[Photodiode] | Pho
     >>> (4 * np.pi * gains).round(9)
     array([[1.]])
     """
-    receivers = devices("photodiodes", photodiodes, Photodiode)
+    receivers = _checks.instances("photodiodes", photodiodes, Photodiode)
     per_area = _irradiance(
-        devices("leds", leds, Led),
+        _checks.instances("leds", leds, Led),
         np.array([pd.position_m for pd in receivers]),
         np.array([pd.normal for pd in receivers]),
         np.cos(np.radians([pd.fov_deg for pd in receivers])),
@@ -157,5 +146,5 @@ def illuminance_lx(leds: Iterable[Led] | Led, points_m: ArrayLike, *, flux_lm: f
     flux_lm = _checks.number("flux_lm", flux_lm, least=0)
     flat = points.reshape(-1, 3)
     up = np.broadcast_to([0.0, 0.0, 1.0], flat.shape)
-    per_area = _irradiance(devices("leds", leds, Led), flat, up, np.zeros(len(flat)))
+    per_area = _irradiance(_checks.instances("leds", leds, Led), flat, up, np.zeros(len(flat)))
     return np.asarray(flux_lm * per_area.sum(axis=1)).reshape(points.shape[:-1])
