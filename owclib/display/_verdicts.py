@@ -1,15 +1,17 @@
 """The table of claims, which also checks that the prose's verdicts still hold."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from html import escape
+from typing import Any
 
 import numpy as np
 
 from owclib._switches import PAPER_SIZE, is_on
 from owclib.display._claims import VERDICTS, Claim, cases, passes, run_size
 from owclib.display._controls import with_unit
-from owclib.display._html import measurement_html, publish_records
+from owclib.display._html import measurement_html, publish_records, table_html
 
 
 def _limit(value: float) -> str:
@@ -104,3 +106,20 @@ def claims(*records: Claim, paper: str = "") -> None:
     found = [f"{c.where} ({c.says}): {text}" for c in records for text in _surprises(c)]
     if found:
         raise AssertionError("\n".join(found))
+
+
+def counts_html(tables: Sequence[Mapping[str, Any]], papers: Mapping[str, str]) -> str:
+    """The count of each verdict in published `tables`: in all, or for `papers`, key to title."""
+    columns = [
+        Counter(v for t in tables for v in t["verdicts"] if key in ("", t["paper"] or "none"))
+        for key in papers or [""]
+    ]
+    labels = {name: wording for name, (_, _, wording) in VERDICTS.items()}
+    labels["conditional"] += " under a condition"
+    labels["depends"] += " a guess"
+    rows = [
+        [escape(label), *(str(column[name] or "–") for column in columns)]
+        for name, label in labels.items()
+        if any(column[name] for column in columns)
+    ]
+    return table_html(["Verdict", *(papers.values() or ["Claims"])], rows, "", "owc-counts")

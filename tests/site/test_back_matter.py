@@ -15,7 +15,7 @@ def rows(html, kind):
     return sorted(re.sub(r' <small><a href="[^"]*">evidence</a></small>', "", row) for row in found)
 
 
-@pytest.mark.parametrize("kind", ["claims", "improvements"])
+@pytest.mark.parametrize("kind", ["claims", "beyond", "improvements"])
 def test_the_results_hold_every_row_of_the_chapters_once(kind, site):
     in_chapters = rows(read(site, "chapters/*.html"), kind)
     assert len(in_chapters) > 20
@@ -24,8 +24,21 @@ def test_the_results_hold_every_row_of_the_chapters_once(kind, site):
 
 def test_the_verdicts_add_up(site):
     html = read(site, "book/results.html")
-    counts = [int(re.findall(r">(\d+)<", row)[0]) for row in rows(html, "counts")]
-    assert sum(counts) == len(rows(html, "claims"))
+    counts = re.findall(r">(\d+)<", "".join(rows(html, "counts")))
+    assert sum(map(int, counts)) == len(rows(html, "claims")) + len(rows(html, "beyond"))
+
+
+def test_each_paper_opens_with_its_main_claims_and_a_figure_and_judges_a_sentence_once(site):
+    sections = read(site, "book/results.html").split("<section")
+    papers = [html for html in sections if "Not tested:" in html]
+    assert len(papers) == 5
+    for html in papers:
+        opening = html.partition("<details")[0]
+        assert 3 <= opening.count("See the test.") <= 5
+        assert opening.count("<figure") == 1
+        assert "<table" not in opening
+        sentences = [row.partition("</td>")[0] for row in rows(html, "claims")]
+        assert len(set(sentences)) == len(sentences) > 10
 
 
 def test_every_method_at_a_glance_is_there_to_choose_from(site):
