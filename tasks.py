@@ -99,6 +99,7 @@ def test(release: bool = False, quick: bool = False) -> None:
         "book",
         "cluster",
         "edit",
+        "files",
         "notebook",
         "parallel",
         "pdf",
@@ -158,7 +159,7 @@ def course() -> None:
 
 def lab() -> None:
     """Open the chapters in JupyterLab."""
-    prepare("notebook", "lab")
+    prepare("notebook", "files", "lab")
     as_root = ["--allow-root"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
     run("-m", "jupyterlab", "--LabApp.default_url=/lab/tree/chapters", *as_root)
 

@@ -1,9 +1,12 @@
-"""How the readers' time grows with the length of a file."""
+"""How the readers' time grows with the length of a file, and how it compares with NumPy's."""
 
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
+
+import numpy as np
 
 from benchmarks._report import report
 from owclib import io
@@ -33,3 +36,6 @@ def main() -> None:
         long = _seconds(read, make(10**6))
         print(f"  {read.__name__}: a million rows of text in {long:.1f} s")
         report("time for ten times the rows", long / short, 12)
+    text, bare = _table(10**6), partial(np.loadtxt, delimiter=",", skiprows=1)
+    ratios = [_seconds(io.read_cir, text) / _seconds(bare, text) for _ in range(5)]
+    report("read_cir against np.loadtxt", float(np.median(ratios)), 3)

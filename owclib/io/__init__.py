@@ -7,6 +7,15 @@ unpacked, before it allocates the memory.
 
 from owclib.io._arrivals import Arrivals, read_arrivals
 from owclib.io._cir import read_cir
+from owclib.io._frequency import read_frequency_response
 from owclib.io._results import write_results
+from owclib.io._spectrum import FrequencyResponse
 
-__all__ = ["Arrivals", "read_arrivals", "read_cir", "write_results"]
+__all__ = [
+    "Arrivals",
+    "FrequencyResponse",
+    "read_arrivals",
+    "read_cir",
+    "read_frequency_response",
+    "write_results",
+]

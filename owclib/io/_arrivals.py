@@ -31,6 +31,9 @@ class Arrivals:
         The carrier.
     source_depths_m, receiver_depths_m, ranges_m : array
         The positions that the three indices stand for.
+    is_irregular : bool
+        Whether the receivers are single points, each with its own depth and range. Only
+        ``arrivals[source, i, i]`` then exists.
     """
 
     frequency_hz: float
@@ -40,6 +43,7 @@ class Arrivals:
     _delays_s: Real = field(repr=False)
     _gains: Complex = field(repr=False)
     _starts: Integers = field(repr=False)
+    is_irregular: bool = False
 
     # Python would otherwise try to iterate with single indices.
     __iter__ = None
@@ -61,6 +65,13 @@ class Arrivals:
             if not -size <= index < size:
                 raise IndexError(f"the {name} index must be below {size}, got {index}")
             receiver = receiver * size + index % size
+        if self.is_irregular:
+            size = len(self.ranges_m)
+            if depth % size != distance % size:
+                raise IndexError(
+                    f"the grid is irregular, so depth and range share one index, got {indices}"
+                )
+            receiver = receiver // size
         rows = slice(self._starts[receiver], self._starts[receiver + 1])
         return ImpulseResponse(self._delays_s[rows], self._gains[rows])
 
@@ -119,18 +130,26 @@ def _read_grid(numbers: _Numbers, is_new: bool) -> list[Real]:
     return [numbers.take(count, f"the last of the {name}") for name, count in counts.items()]
 
 
-def _read_rows(numbers: _Numbers, shape: list[int], width: int) -> tuple[Real, list[int]]:
+def _read_rows(
+    numbers: _Numbers, shape: list[int], width: int, irregular: bool
+) -> tuple[Real, list[int]]:
     """All arrivals as rows of `width` numbers, and how many each receiver has."""
     is_row = np.zeros(len(numbers.values), bool)
     counts = []
+    depths, ranges = range(shape[1]), range(shape[2])
     for source in range(shape[0]):
-        numbers.count(f"arrivals at the busiest receiver of source {source}")
-        for depth, distance in itertools.product(range(shape[1]), range(shape[2])):
+        most = numbers.count(f"arrivals at the busiest receiver of source {source}")
+        places = (
+            zip(depths, ranges, strict=True) if irregular else itertools.product(depths, ranges)
+        )
+        for depth, distance in places:
             what = f"arrivals at [{source}, {depth}, {distance}]"
             counts.append(numbers.count(what))
             start = numbers.position
             numbers.take(counts[-1] * width, f"the last of the {counts[-1]} {what}")
             is_row[start : numbers.position] = True
+        if irregular and most != max(counts[-len(depths) :]):
+            raise ValueError("the busiest receiver is missing")
     # A lost or an extra number shifts the columns, which shows in the last two.
     bounces = np.flatnonzero(is_row).reshape(-1, width)[:, -2:].ravel()
     values = numbers.values[bounces]
@@ -141,20 +160,25 @@ def _read_rows(numbers: _Numbers, shape: list[int], width: int) -> tuple[Real, l
     return numbers.values[is_row].reshape(-1, width), counts
 
 
-def _read_old_rows(numbers: _Numbers, shape: list[int], text: str) -> tuple[Real, list[int]]:
-    """Old files have rows of 7 or 8 numbers, and do not say which."""
+def _widths(text: str) -> tuple[int, int]:
+    """Old files have rows of 7 or 8 numbers, and do not say which. The likelier comes first."""
     lengths = (len(line[0].split(maxsplit=8)) for line in re.finditer(r".+", text))
-    sevens_lead = sum((length == 7) - (length == 8) for length in lengths) > 0
-    likely, other = (7, 8) if sevens_lead else (8, 7)
-    start = numbers.position
-    try:
-        return _read_rows(numbers, shape, likely)
-    except ValueError as error:
+    return (7, 8) if sum((length == 7) - (length == 8) for length in lengths) > 0 else (8, 7)
+
+
+def _read_any_rows(
+    numbers: _Numbers, shape: list[int], widths: tuple[int, ...]
+) -> tuple[Real, list[int], bool]:
+    """Nor does a file say whether its grid is irregular, so try each layout that it could have."""
+    start, errors = numbers.position, []
+    grids = (False, True) if shape[1] == shape[2] > 1 else (False,)
+    for irregular, width in itertools.product(grids, widths):
         numbers.position = start
         try:
-            return _read_rows(numbers, shape, other)
-        except ValueError:
-            raise error from None
+            return *_read_rows(numbers, shape, width, irregular), irregular
+        except ValueError as error:
+            errors.append(error)
+    raise errors[0]
 
 
 def read_arrivals(path: FilePath, *, max_bytes: int = MAX_BYTES) -> Arrivals:
@@ -188,9 +212,7 @@ def read_arrivals(path: FilePath, *, max_bytes: int = MAX_BYTES) -> Arrivals:
             raise numbers.error(0, "cannot be the frequency")
         grid = _read_grid(numbers, is_new=bool(flag))
         shape = [len(axis) for axis in grid]
-        rows, counts = (
-            _read_rows(numbers, shape, 8) if flag else _read_old_rows(numbers, shape, text)
-        )
+        rows, counts, irregular = _read_any_rows(numbers, shape, (8,) if flag else _widths(text))
         delays_s = rows[:, 2] + 1j * (rows[:, 3] if rows.shape[1] == 8 else 0)
         with np.errstate(over="ignore", invalid="ignore"):
             phases = np.radians(rows[:, 1]) - 2 * np.pi * frequency_hz * delays_s
@@ -200,5 +222,5 @@ def read_arrivals(path: FilePath, *, max_bytes: int = MAX_BYTES) -> Arrivals:
         sources_m, depths_m, ranges_m = (axis.copy() for axis in grid)
         starts = np.cumsum([0, *counts])
         return Arrivals(
-            frequency_hz, sources_m, depths_m, ranges_m, rows[:, 2].copy(), gains, starts
+            frequency_hz, sources_m, depths_m, ranges_m, rows[:, 2].copy(), gains, starts, irregular
         )

@@ -1,13 +1,18 @@
-"""The cells of a line of text, and the numbers in them."""
+"""The lines of a text, their cells, and the numbers in them."""
 
 import csv
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from owclib.io._files import quoted
 
 WHITESPACE = " "
 SEPARATORS = ("\t", ";", "|", ",", WHITESPACE)
+
+# A spreadsheet's #N/A or #DIV/0! is a damaged cell, not a comment.
+COMMENT = re.compile(r'\s*"?(?:#+(?!N/A|[A-Z/0]+[!?]|#)|%+|//|!)')
+_TRAILING_COMMENT = re.compile(r"(?<=\d)\s+[#%] .*")
+FILLER = re.compile(r'[\s,;|"]*|(?=.*[-=_]{3})[-=_+|,;\s]*')
 
 _MAX_CELL = 100  # characters; no number is longer
 _MAX_LINE = 1 << 24
@@ -39,6 +44,20 @@ def split(line: str, separator: str) -> list[str]:
     return cells
 
 
+def lines(text: str) -> Iterator[tuple[int, str]]:
+    """Each line's number and text, without the empty ones and those that only draw a rule."""
+    for number, match in enumerate(re.finditer(r"^.*", text, re.MULTILINE), start=1):
+        if not FILLER.fullmatch(match[0]):
+            yield number, match[0]
+
+
+def rows(text: str, separator: str, first: int = 1) -> Iterator[tuple[int, list[str]]]:
+    """The cells of each line from `first` on that is not a comment."""
+    for number, line in lines(text):
+        if number >= first and not COMMENT.match(line):
+            yield number, split(_TRAILING_COMMENT.sub("", line), separator)
+
+
 def to_number(cell: str, decimal: str) -> float | complex | None:
     """The number in `cell`, which may be NaN or infinite, or None if it holds none."""
     if "_" in cell or len(cell) > _MAX_CELL:
@@ -68,10 +87,10 @@ def is_number(cell: str) -> bool:
     return to_number(cell, ".") is not None or to_number(cell, ",") is not None
 
 
-def decimal_mark(rows: Iterable[tuple[int, list[str]]]) -> str:
+def decimal_mark(table: Iterable[tuple[int, list[str]]]) -> str:
     """The mark of the first cell that can be read in one way only."""
     doubt = None
-    for line, cells in rows:
+    for line, cells in table:
         for cell in cells:
             if "," not in cell and "." not in cell:
                 continue

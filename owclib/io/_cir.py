@@ -1,21 +1,20 @@
 """Finds the times and the gains among a file's columns."""
 
+import os
 import re
+import warnings
 
 import numpy as np
+from numpy.typing import NDArray
 
 from owclib import _checks
 from owclib._types import Real, Signal
-from owclib.io._columns import COUNTING_UNITS, Column, folded, role, split_name, units_per_second
-from owclib.io._files import MAX_BYTES, FilePath, contents, decode, quoted
-from owclib.io._hdf5 import hdf5_columns
-from owclib.io._matlab import mat_columns
-from owclib.io._numpy import npy_columns, npz_columns
-from owclib.io._text import text_columns
+from owclib.io._choice import Key, candidates, listed, lookup, lookup_gain, unit, words
+from owclib.io._columns import Column, counts_rows, role, units_per_second
+from owclib.io._files import MAX_BYTES, FilePath, contents
+from owclib.io._formats import Options, is_touchstone, read_columns
+from owclib.io._times import USE_THE_OTHER_READER, are_rounded, find_times, load_delays_s
 from owclib.response import ImpulseResponse
-
-_Key = str | int
-_HDF5 = b"\x89HDF\r\n\x1a\n"
 
 
 def read_cir(
@@ -23,28 +22,31 @@ def read_cir(
     *,
     time_unit: str | None = None,
     sample_rate_hz: float | None = None,
-    time: _Key | None = None,
-    gain: _Key | tuple[_Key, _Key] | None = None,
+    time: Key | None = None,
+    gain: Key | tuple[Key, Key] | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    sheet: str | int | None = None,
     max_bytes: int = MAX_BYTES,
 ) -> ImpulseResponse:
-    """Read a channel impulse response from a MATLAB, NumPy or text file.
+    """Read a channel impulse response from a table, a workspace or a WAV file.
 
     The IEEE 802.11bb files need no arguments. Nor does any file with one column or variable of
     gains, and one of times whose name gives the unit, such as ``time (ns)`` or ``delay_s``.
-    Otherwise the error says which argument is missing. Times and gains are kept as stored, with
-    the times converted to seconds.
+    Otherwise the error says which argument is missing. What a file says about its times is used,
+    and an argument that contradicts it is refused. Times and gains are kept as stored, with the
+    times converted to seconds. A WAV file gives complex gains, since sound is an amplitude.
 
     Parameters
     ----------
     path : str or Path
-        A ``.mat`` file of version 5 to 7.3, a ``.npy`` or ``.npz`` file, or a table of text. The
-        contents decide which, not the suffix. Version 7.3 needs h5py.
+        A table of text, a workbook, a WAV file, a ``.npy`` or ``.npz`` file, or a ``.mat`` file of
+        version 5 to 7.3. The contents decide which, not the suffix.
     time_unit : {"s", "ms", "us", "ns", "ps", "fs"}, optional
         The unit of the times, if the file does not give it.
     sample_rate_hz : float, optional
-        For a file without times. The first gain then has no delay.
+        For a file without times, whose first gain then has no delay, or with times that were
+        saved with too few digits.
     time, gain : str or int, optional
         The name of a column or a variable, such as ``"CH2"`` or ``"run.h"``, or the number of a
         column, from 0. `gain` may be a pair: the real and the imaginary part.
@@ -53,9 +55,16 @@ def read_cir(
     encoding : str, optional
         The encoding of a text file. It is needed only to give `time` or `gain` by a name that
         is neither in Unicode nor in a Western code page.
+    sheet : str or int, optional
+        The name or the number of a workbook's sheet, if several hold numbers.
     max_bytes : int
         The limit, 256 MiB by default, on the file, on its unpacked contents, and on any array
         at eight bytes a number.
+
+    Warns
+    -----
+    UserWarning
+        If many rows share a time, or if the gains had to be guessed beside an unreadable variable.
 
     Examples
     --------
@@ -76,117 +85,78 @@ def read_cir(
         _checks.positive("sample_rate_hz", sample_rate_hz)
         if time_unit is not None:
             raise ValueError("pass time_unit or sample_rate_hz, not both")
-    if decimal is not None:
-        _checks.one_of("decimal", decimal, (".", ","))
+    options = Options(decimal, encoding, sheet, max_bytes)
     with contents(path, max_bytes) as data:
-        columns = _read_columns(data, decimal, encoding, max_bytes)
-        keys = () if gain is None else gain if isinstance(gain, tuple | list) else (gain,)
-        if gain is not None and len(keys) not in (1, 2):
-            raise ValueError(f"gain must be one column or a pair of them, got {gain!r}")
-        parts = [_lookup(columns, key, "gain") for key in keys]
-        others = [column for column in _candidates(columns) if column not in parts]
+        if is_touchstone(data, os.fspath(path)):
+            raise ValueError(f"the file is in the Touchstone format. {USE_THE_OTHER_READER}")
+        columns = read_columns(data, options)
+        parts = lookup_gain(columns, gain)
+        others = [column for column in candidates(columns) if column not in parts]
+        _refuse_frequencies(others, parts)
         if time is not None:
-            times: Column | None = _lookup(columns, time, "time")
+            times: Column | None = _chosen_times(columns, time)
         else:
-            times = _find_times(others, parts, has_rate=sample_rate_hz is not None)
+            times = find_times(others, parts, has_rate=sample_rate_hz is not None)
         parts = parts or _find_gains([column for column in others if column is not times], times)
         gains = _load_gains(parts)
         if times is None:
             assert sample_rate_hz is not None
-            return ImpulseResponse(np.arange(len(gains)) / sample_rate_hz, gains)
-        if times in parts or times.size != len(gains):
+            delays_s = np.arange(len(gains)) / sample_rate_hz
+        elif times in parts or times.size != len(gains):
             raise ValueError(
                 f"{times.label} has {times.size} times for the {len(gains)} gains of "
                 f"{parts[0].label}. They must be two columns of one length: see time= and gain="
             )
-        return ImpulseResponse(_load_delays_s(times, time_unit, sample_rate_hz), gains)
+        else:
+            delays_s = load_delays_s(times, time_unit, sample_rate_hz)
+    unread = [column for column in columns if not column.size]
+    if gain is None and unread and parts[0].table is None and not role(parts[0].name):
+        doubt = f"{parts[0].label} is taken for the gains, and {unread[0].label} cannot be read"
+        warnings.warn(f"{os.fspath(path)}: {doubt}. If that is right, pass gain=", stacklevel=2)
+    if are_rounded(delays_s):
+        warnings.warn(
+            f"{os.fspath(path)}: {len(delays_s)} rows share {len(np.unique(delays_s))} times, as "
+            "if those were saved with too few digits. If the rows are evenly spaced, pass their "
+            "sample_rate_hz, and no time_unit",
+            stacklevel=2,
+        )
+    used = ~_is_padding(delays_s, gains)
+    return ImpulseResponse(delays_s[used], gains[used])
 
 
-def _read_columns(
-    data: bytes, decimal: str | None, encoding: str | None, max_bytes: int
-) -> list[Column]:
-    if data.startswith(b"\x93NUMPY"):
-        return npy_columns(data, max_bytes)
-    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        return npz_columns(data, max_bytes)
-    if _HDF5 in (data[:8], data[512:520]) or data.startswith(b"MATLAB 7.3 MAT-file"):
-        return hdf5_columns(data, max_bytes)
-    if data[124:128] in (b"\0\1IM", b"\1\0MI") or data.startswith(b"MATLAB 5.0 MAT-file"):
-        return mat_columns(data, max_bytes)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise ValueError("the file is an Office document. Save a workbook as CSV")
-    if data[:100].split()[:1] == [b"'2D'"]:
-        raise ValueError("the file holds BELLHOP's arrivals. Read it with read_arrivals")
-    text = decode(data, "text, a NumPy file or a MATLAB file of version 5 or later", encoding)
-    return text_columns(text, decimal, max_bytes)
+def _refuse_frequencies(columns: list[Column], parts: list[Column]) -> None:
+    """A table over frequency is no response in time, whatever the arguments say."""
+    if any(role(column.name) == "time" for column in columns):
+        return
+    for column in (c for c in columns + parts if role(c.name) == "frequency"):
+        is_beside = not parts or (column.table is not None and column.table == parts[0].table)
+        if is_beside and np.ptp(column.load().real):
+            raise ValueError(f"{column.label} is a frequency. {USE_THE_OTHER_READER}")
 
 
-def _listed(columns: list[Column]) -> str:
-    names = [quoted(c.name) if c.name[:1].strip(":") else str(c.index or 0) for c in columns]
-    if len(set(names)) < len(names):
-        names = [f"{c.index or 0} ({name})" for c, name in zip(columns, names, strict=True)]
-    return ", ".join(names[:8] + ["..."] * (len(names) > 8)) or "none"
+def _chosen_times(columns: list[Column], key: Key) -> Column:
+    times = lookup(columns, key, "time")
+    if times.step_s is None and any(column.step_s for column in columns):
+        raise ValueError(f"the file states its own times, which contradicts time={key!r}")
+    return times
 
 
-def _lookup(columns: list[Column], key: _Key, argument: str) -> Column:
-    if isinstance(key, str):
-        found = [c for c in columns if c.name == key]
-        found = found or [c for c in columns if folded(key) in (folded(c.name), _words(c))]
-    else:
-        index = _checks.integer(argument, key, least=0)
-        found = [c for c in columns if c.index == index]
-    if len(found) != 1:
-        raise ValueError(f"{argument}={key!r} must name exactly one of: {_listed(columns)}")
-    return found[0]
-
-
-def _words(column: Column) -> str:
-    return split_name(column.name)[0]
-
-
-def _candidates(columns: list[Column]) -> list[Column]:
-    """The columns that could be part of a response, which leaves out lone settings."""
-    longest = max((column.size for column in columns), default=0)
-    if not columns:
-        raise ValueError("the file holds no response: it has no array of numbers")
-    if longest == 0:
-        columns[0].load()
-    # A pickled variable has size 0. If it has a likely name, loading it must say what is wrong.
-    return [c for c in columns if c.size >= min(longest, 2) or (not c.size and role(c.name))]
-
-
-def _find_times(columns: list[Column], parts: list[Column], has_rate: bool) -> Column | None:
-    named = [column for column in columns if role(column.name) == "time"]
-    if len(named) > 1:
-        raise ValueError(f"the times could be any of {_listed(named)}. Choose with time=")
-    if named or has_rate:
-        return named[0] if named else None
-    if len(columns) + len(parts) < 2:
-        raise ValueError(f"{(columns + parts)[0].label} comes without times. Pass sample_rate_hz")
-    # Before two unnamed columns, the row numbers that pandas adds are not the times.
-    if len(columns) == 3 and all(c.name[:1] == ":" for c in columns[1:]):
-        columns = columns[_counts_rows(columns[0]) :]
-    # By custom, the first of two columns that stand side by side holds the times.
-    pair = columns + parts
-    is_table = len(pair) == 2 and pair[0].table is not None and pair[0].table == pair[1].table
-    if columns and is_table and role(columns[0].name) in ("", "index"):
-        return columns[0]
-    raise ValueError(
-        f"none of {_listed(columns)} is named as a time. Choose one with time= and give its "
-        "time_unit, or pass sample_rate_hz"
-    )
-
-
-def _counts_rows(column: Column) -> bool:
-    return role(column.name) == "index" and bool(np.all(np.diff(column.load()) == 1))
+def _is_padding(delays_s: Real, gains: Signal) -> NDArray[np.bool]:
+    """Sionna fills the places of paths that it did not find with no gain, at -1 s."""
+    marked = (delays_s == -1) & (gains == 0)
+    is_trace = not marked.any() or np.all(np.diff(delays_s) > 0)
+    return np.asarray(marked & ~np.bool(is_trace))
 
 
 def _find_gains(columns: list[Column], times: Column | None) -> list[Column]:
+    for column in columns:
+        if not column.size and role(column.name) == "gain":
+            column.load()
     if times is not None:
         # Gains of the wrong length must not give way to something else that fits.
         columns = [c for c in columns if c.size == times.size or role(c.name) == "gain"] or columns
     if len(columns) > 1:
-        columns = [column for column in columns if not _counts_rows(column)] or columns
+        columns = [column for column in columns if not counts_rows(column)] or columns
     by_role = {role(column.name): column for column in columns}
     if len(columns) == 2 and by_role.keys() == {"real", "imaginary"}:
         return [by_role["real"], by_role["imaginary"]]
@@ -195,7 +165,7 @@ def _find_gains(columns: list[Column], times: Column | None) -> list[Column]:
     if len(columns) > 1:
         is_split = times is None and [c.name for c in columns] == [":0", ":1"]
         raise ValueError(
-            f"the gains could be any of {_listed(columns)}. Choose one with gain=, or a real and "
+            f"the gains could be any of {listed(columns)}. Choose one with gain=, or a real and "
             "an imaginary part with gain=(..., ...)"
             + ('. For one column with decimal commas, pass decimal=","' if is_split else "")
         )
@@ -204,9 +174,9 @@ def _find_gains(columns: list[Column], times: Column | None) -> list[Column]:
 
 def _load_gains(parts: list[Column]) -> Signal:
     for part in parts:
-        if re.search(r"\bdb", split_name(part.name)[1]):
+        if re.search(r"\bdb", unit(part)):
             raise ValueError(f"{part.label} is in decibels. Convert it to linear gains first")
-        if re.fullmatch(r"(phase|angle)( deg| rad)?", _words(part)):
+        if re.fullmatch(r"(phase|angle)( deg| rad)?", words(part)):
             raise ValueError(f"{part.label} is a phase. Save real and imaginary parts instead")
     gains, *imaginary = (part.load() for part in parts)
     if imaginary:
@@ -216,29 +186,3 @@ def _load_gains(parts: list[Column]) -> Signal:
     if not gains.any():
         raise ValueError(f"the file holds no response: every gain of {parts[0].label} is zero")
     return gains
-
-
-def _load_delays_s(column: Column, time_unit: str | None, sample_rate_hz: float | None) -> Real:
-    values = column.load()
-    if values.imag.any():
-        raise ValueError(f"{column.label} is complex, so it cannot be the times: see time=")
-    unit = split_name(column.name)[1]
-    stated = units_per_second(unit)
-    given = sample_rate_hz if time_unit is None else units_per_second(time_unit)
-    if unit.endswith("hz") or _words(column) in ("freq", "frequency"):
-        raise ValueError(f"the file holds no impulse response: {column.label} is a frequency")
-    if unit in COUNTING_UNITS and not sample_rate_hz:
-        raise ValueError(f"{column.label} counts samples. Pass sample_rate_hz, and no time_unit")
-    if len(values) > 2 and not np.ptp(values.real):
-        raise ValueError(f"every time of {column.label} is the same. Save it with more digits")
-    if stated and given and stated != given:
-        argument = "sample_rate_hz" if time_unit is None else f"time_unit={time_unit!r}"
-        raise ValueError(f"{column.label} is in {unit}, which contradicts {argument}")
-    if sample_rate_hz and not stated and (values.real % 1).any():
-        raise ValueError(f"{column.label} does not count samples. Pass time_unit instead")
-    if not (per_second := stated or given):
-        raise ValueError(
-            f'{column.label} gives no unit of time. Pass time_unit, such as "s" or "ns", or '
-            "sample_rate_hz if it counts samples"
-        )
-    return np.asarray(values.real / per_second, float)

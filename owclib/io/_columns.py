@@ -25,12 +25,15 @@ _PER_SECOND = {
     for stem in ("s", "sec", "secs", "second", "seconds")
 }
 COUNTING_UNITS = ("sample", "samples", "sequence")
-_LAST_WORD_UNITS = re.compile(r"db[mvw]?|[kmgt]?hz|sequence")
+VOLTS = re.compile(r"[mμu]?v|volts?")
+_LAST_WORD_UNITS = re.compile(rf"db[mvw]?|[kmgt]?hz|sequence|{VOLTS.pattern}")
 _ROLES = {
     "time": r"t|τ|tau|(.* )?(time|delay)s?( .*)?|averun1",
+    "frequency": r"freq|frequency",
     "real": r"(.* )?(re|real)( .*)?|i",
     "imaginary": r"(.* )?(im|imag|imaginary)( .*)?|q",
     "gain": r"h|h t|cir|gains?|taps?|(impulse )?response|ampl(itude)?|power|averun2",
+    "signal": r"(c|ch|channel) ?\d+v?",
     "index": r"|n|k|no|id|index|row|samples?|unnamed 0",
 }
 
@@ -45,6 +48,35 @@ class Column:
     load: Callable[[], Signal]
     table: str | None = None  # shared by columns that stand side by side
     index: int | None = None  # its place among them
+    step_s: float | None = None  # of times that the file says are evenly spaced
+
+
+def stated_times(start_s: float, step_s: float, size: int) -> Column:
+    """The times of a file that gives only their start and their step."""
+    times = lambda: start_s + step_s * np.arange(size)  # noqa: E731
+    return Column("time (s)", "the file's header", size, times, "", None, step_s)
+
+
+def unreadable(name: str, fault: str) -> Column:
+    """A variable of a kind that is not read. It says so if it is taken for a response."""
+    label = f"variable {quoted(name)}" if name else "the array"
+    return Column(name, label, 0, partial(_refuse, f"{label} {fault}"))
+
+
+def counts_rows(column: Column) -> bool:
+    """Whether a column only numbers the rows."""
+    is_index = role(column.name) == "index" or split_name(column.name)[1] in COUNTING_UNITS
+    return is_index and bool(np.all(np.diff(column.load()) == 1))
+
+
+def check_finite(label: str, stored: NDArray[Any]) -> Signal:
+    """Stored numbers as floats, or as complex numbers."""
+    with np.errstate(invalid="ignore", over="ignore"):
+        # Narrow integers, such as the times of the 802.11bb files, would wrap.
+        values = stored.ravel().astype(complex if stored.dtype.kind == "c" else float)
+    if (bad := np.flatnonzero(~np.isfinite(values))).size:
+        raise ValueError(f"{label} holds {values[bad[0]]} at index {bad[0]}")
+    return values
 
 
 def folded(text: str) -> str:
@@ -82,13 +114,17 @@ def role(name: str) -> str:
     words, unit = split_name(name)
     # A variable in a MATLAB structure is called by its last name.
     last_words = split_name(name.rpartition(".")[2])[0] or words
+    if unit in ("re", "real", "im", "imag"):  # as in S21(REAL)
+        return "real" if unit.startswith("re") else "imaginary"
+    if re.fullmatch("[kmgt]?hz", unit):
+        return "frequency"
     for kind, pattern in _ROLES.items():
-        if kind == "index" and unit:
-            break
+        if (kind == "index" and unit) or (kind == "frequency" and units_per_second(unit)):
+            continue
         if re.fullmatch(pattern, words) or re.fullmatch(pattern, last_words):
             return kind
     if not units_per_second(unit) and unit != "sequence":
-        return ""
+        return "signal" if VOLTS.fullmatch(unit) else ""
     # A density, such as "power W/ns" or "h_per_s", also ends in a unit of time.
     return "gain" if re.fullmatch(r".* per|(.* )?[mμun]?w", words) else "time"
 
@@ -103,7 +139,8 @@ def array_columns(
         return []
     check_size(f"{label}, of shape {shape},", 8 * size, max_bytes)
     if len(sides) > 2 or (len(sides) == 2 and min(sides) > MAX_COLUMNS):
-        return [Column(name, label, size, partial(_refuse_shape, label, shape))]
+        fault = f"{label} has shape {shape}, but a response is a vector or a few columns"
+        return [Column(name, label, size, partial(_refuse, fault))]
     n_columns = min(sides) if len(sides) == 2 else 1
     labels = [f"column {i} of {label}" for i in range(n_columns)] if n_columns > 1 else [label]
     read_once = cache(read)
@@ -112,12 +149,7 @@ def array_columns(
         array = read_once().reshape(sides)
         if array.ndim == 2:
             array = array[:, index] if sides[1] == n_columns else array[index]
-        with np.errstate(invalid="ignore", over="ignore"):
-            # Narrow integers, such as the times of the 802.11bb files, would wrap.
-            values = array.ravel().astype(complex if array.dtype.kind == "c" else float)
-        if (bad := np.flatnonzero(~np.isfinite(values))).size:
-            raise ValueError(f"{labels[index]} holds {values[bad[0]]} at index {bad[0]}")
-        return values
+        return check_finite(labels[index], array)
 
     if n_columns == 1:
         return [Column(name, label, size, partial(load, 0))]
@@ -127,5 +159,5 @@ def array_columns(
     ]
 
 
-def _refuse_shape(label: str, shape: tuple[int, ...]) -> Signal:
-    raise ValueError(f"{label} has shape {shape}, but a response is a vector or a few columns")
+def _refuse(message: str) -> Signal:
+    raise ValueError(message)

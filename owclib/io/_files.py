@@ -53,6 +53,8 @@ def contents(path: FilePath, max_bytes: int) -> Iterator[bytes]:
         check_size("the file", status.st_size, max_bytes)
         with open(path, "rb") as file:
             data = file.read(status.st_size)
+        if data.startswith(b"version https://git-lfs."):
+            raise ValueError("this is a Git LFS pointer, not the data. Fetch it with git lfs pull")
         yield data
     except ValueError as error:
         raise ValueError(f"{os.fspath(path)}: {error}") from None
@@ -63,7 +65,7 @@ def _detect_encoding(data: bytes) -> str:
         if data.startswith(mark):
             return name
     # Digits in UTF-16 leave every other byte zero.
-    even, odd = data[0::2].count(0), data[1::2].count(0)
+    even, odd = (data[0::2].count(0), data[1::2].count(0)) if b"\0" in data else (0, 0)
     if max(even, odd) > len(data) / 4 > 8 * min(even, odd):
         return "utf-16-le" if odd > even else "utf-16-be"
     try:
@@ -88,6 +90,8 @@ def decode(data: bytes, wanted: str, encoding: str | None = None) -> str:
     if "\0" in text:
         raise ValueError(f"the file is binary or damaged, and is not {wanted}")
     text = text.lstrip("\ufeff").rstrip("\x1a")
+    if "\r" not in text:
+        return text
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 

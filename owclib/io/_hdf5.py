@@ -1,4 +1,4 @@
-"""The numeric variables of MATLAB's files of version 7.3, which are HDF5."""
+"""The numeric variables of MATLAB's files of version 7.3, and of other HDF5 files."""
 
 import math
 import zlib
@@ -9,8 +9,9 @@ from typing import Any
 from numpy.typing import NDArray
 
 from owclib._extras import require
-from owclib.io._columns import Column, array_columns
+from owclib.io._columns import Column, array_columns, unreadable
 from owclib.io._files import check_size, quoted
+from owclib.io._matlab import IS_CELL, IS_SPARSE
 
 _DEFLATE, _SHUFFLE, _CHECKSUM = 1, 2, 3  # the filters that MATLAB uses
 _BYTES_PER_CHUNK = 4096  # about what HDF5 needs to keep track of one
@@ -18,9 +19,13 @@ _NUMERIC_CLASSES = ("double", "single", "int", "uint")
 _H5PY_ERRORS = (OSError, KeyError, RuntimeError, TypeError, OverflowError, zlib.error)
 
 
+def _matlab_class(item: Any) -> str:
+    kind = item.attrs.get("MATLAB_class", "double")
+    return kind.decode("ascii", "replace") if isinstance(kind, bytes) else str(kind)
+
+
 def _is_numeric(dataset: Any) -> bool:
-    kind = dataset.attrs.get("MATLAB_class", "double")
-    kind = kind.decode("ascii", "replace") if isinstance(kind, bytes) else str(kind)
+    kind = _matlab_class(dataset)
     if not kind.startswith(_NUMERIC_CLASSES) or "MATLAB_empty" in dataset.attrs:
         return False
     dtype = dataset.dtype
@@ -63,11 +68,15 @@ def _read(dataset: Any, name: str, max_bytes: int) -> NDArray[Any]:
         stored: NDArray[Any] = dataset[...]
     except _H5PY_ERRORS as error:
         raise ValueError(f"{label} is truncated or damaged: {error}") from None
-    if not stored.dtype.names:
-        return stored.T  # MATLAB stores its axes in reverse
-    values = stored["real"].astype(complex)
-    values.imag = stored["imag"]
-    return values.T
+    if stored.dtype.names:
+        parts, stored = stored, stored["real"].astype(complex)
+        stored.imag = parts["imag"]
+    return stored.T if _is_reversed(dataset) else stored
+
+
+def _is_reversed(dataset: Any) -> bool:
+    """MATLAB stores its axes in reverse, and other programs do not."""
+    return "MATLAB_class" in dataset.attrs
 
 
 def hdf5_columns(data: bytes, max_bytes: int) -> list[Column]:
@@ -78,9 +87,17 @@ def hdf5_columns(data: bytes, max_bytes: int) -> list[Column]:
     def visit(path: str | bytes, item: Any) -> None:
         name = (path if isinstance(path, str) else path.decode(errors="replace")).replace("/", ".")
         # MATLAB keeps the contents of cells and objects under names that start with #.
-        if isinstance(item, h5py.Dataset) and not name.startswith("#") and _is_numeric(item):
-            read = partial(_read, item, name, max_bytes)
-            columns.extend(array_columns(name, item.shape[::-1], read, max_bytes))
+        if name.startswith("#") or "MATLAB_sparse" in item.parent.attrs:
+            return
+        if "MATLAB_sparse" in item.attrs or _matlab_class(item) == "cell":
+            columns.append(
+                unreadable(name, IS_CELL if _matlab_class(item) == "cell" else IS_SPARSE)
+            )
+        elif isinstance(item, h5py.Dataset) and _is_numeric(item):
+            shape = item.shape[::-1] if _is_reversed(item) else item.shape
+            columns.extend(
+                array_columns(name, shape, partial(_read, item, name, max_bytes), max_bytes)
+            )
 
     try:
         # This follows no link to another file. The file closes with the last of its columns.

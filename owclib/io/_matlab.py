@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from owclib.io._columns import Column, array_columns
+from owclib.io._columns import Column, array_columns, unreadable
 from owclib.io._files import check_size, quoted
 
 _HEADER_BYTES = 128
@@ -31,9 +31,12 @@ _DTYPES = {
     13: "u8",
 }
 _MATRIX, _COMPRESSED = 14, 15  # kinds of element
-_STRUCT, _NUMERIC = 2, range(6, 16)  # classes of array
+_CELL, _STRUCT, _SPARSE, _NUMERIC = 1, 2, 5, range(6, 16)  # classes of array
 _COMPLEX, _LOGICAL = 0x800, 0x200  # flags of an array
 _MAX_DEPTH = 16
+
+IS_CELL = "is a cell array. Save the response that you want as a variable of its own"
+IS_SPARSE = "is sparse. Save it as a full array"
 
 _Element = tuple[int, memoryview]
 
@@ -78,7 +81,7 @@ def _variable(data: memoryview, order: str, path: list[str], max_bytes: int) -> 
         return []
     parts = _elements(data, order)
     flags = int(_numbers(parts, order).view(order + "u4")[0])
-    if (flags & 0xFF != _STRUCT and flags & 0xFF not in _NUMERIC) or flags & _LOGICAL:
+    if flags & 0xFF not in (_CELL, _STRUCT, _SPARSE, *_NUMERIC) or flags & _LOGICAL:
         return []
     sides = _numbers(parts, order)
     if sides.dtype.kind == "f" or not 0 < sides.size <= 32 or sides.min() < 0:
@@ -89,6 +92,8 @@ def _variable(data: memoryview, order: str, path: list[str], max_bytes: int) -> 
     name = ".".join(path)
     if not name:  # MATLAB's own store of objects
         return []
+    if flags & 0xFF in (_CELL, _SPARSE):
+        return [unreadable(name, IS_CELL if flags & 0xFF == _CELL else IS_SPARSE)]
     if flags & 0xFF == _STRUCT:
         if math.prod(shape) != 1 or len(path) > _MAX_DEPTH:
             return []

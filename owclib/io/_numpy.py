@@ -5,13 +5,12 @@ import tokenize
 import warnings
 import zipfile
 import zlib
-from functools import partial
 from io import BytesIO
 
 import numpy as np
 from numpy.lib import format as npy
 
-from owclib.io._columns import Column, array_columns
+from owclib.io._columns import Column, array_columns, unreadable
 from owclib.io._files import check_size, quoted
 
 
@@ -27,7 +26,7 @@ def npy_columns(data: bytes, max_bytes: int, name: str = "") -> list[Column]:
     except (ValueError, TypeError, SyntaxError, IndexError, RecursionError, tokenize.TokenError):
         raise ValueError(f"the header of {label} is truncated or damaged") from None
     if dtype.hasobject:
-        return [Column(name, label, 0, partial(_refuse_pickle, label))]
+        return [unreadable(name, "holds Python objects, which are never unpickled: save numbers")]
     if dtype.kind not in "iufc" and not dtype.names:
         return []
     size = math.prod(shape)
@@ -48,10 +47,6 @@ def npy_columns(data: bytes, max_bytes: int, name: str = "") -> list[Column]:
     ]
 
 
-def _refuse_pickle(label: str) -> np.ndarray:
-    raise ValueError(f"{label} holds Python objects, which are never unpickled: save numbers")
-
-
 def npz_columns(data: bytes, max_bytes: int) -> list[Column]:
     """The columns of every array in an archive."""
     columns = []
@@ -59,7 +54,7 @@ def npz_columns(data: bytes, max_bytes: int) -> list[Column]:
         with zipfile.ZipFile(BytesIO(data)) as archive:
             members = [m for m in archive.infolist() if m.filename.endswith(".npy")]
             if not members:
-                raise ValueError("the archive holds no NumPy array. Save a workbook as CSV")
+                raise ValueError("the archive holds no NumPy array. Unpack it first")
             check_size("the unpacked archive", sum(m.file_size for m in members), max_bytes)
             for member in members:
                 name = member.filename.removesuffix(".npy")

@@ -1,17 +1,23 @@
 """What instruments and programs write before a table, and what it says about the numbers."""
 
 import re
+from dataclasses import replace
 
-from owclib.io._columns import role, split_name, units_per_second
+import numpy as np
+
+from owclib.io import _cells
+from owclib.io._columns import Column, counts_rows, role, split_name, stated_times, units_per_second
 
 _SETTING = re.compile(r'\s*"?[^\W\d][^,;\t:]*:"?\s*(?:[,;\t][^:]*)?')
 _VALUE = r':?"?[,;\t ]+"?'
 _TIME_UNIT = re.compile(rf'^"?(?:horizontal|x) ?units?{_VALUE}(\w+)', re.IGNORECASE | re.MULTILINE)
 _LENGTH = re.compile(
-    rf'(?:^"?record length|^"?points|\bsegmentsize){_VALUE}(\d{{1,12}}(?:\.\d*)?(?:e\+?\d\d?)?)'
-    r'"?(?:[,;\t]|$)',
+    rf'(?:^"?record length|^"?points|\bsegmentsize){_VALUE}(?:analog:)?'
+    r'(\d{1,12}(?:\.\d*)?(?:e\+?\d\d?)?)"?(?:[,;\t]|$)',
     re.IGNORECASE | re.MULTILINE,
 )
+_STEP = "sample interval|sampling period|x ?increment|x ?inc|t ?inc|hresolution|delta_x"
+_START = "x ?org|x ?origin|t0|hoffset|x0"
 _COLUMN_NUMBERS = re.compile(r"([,;\t]?)(0(?:[,;\t]1(?:[,;\t]2)?)?)\n")
 
 
@@ -52,3 +58,73 @@ def without_column_numbers(text: str) -> str:
     if not match[1] and match[2] != "0" and re.match(r"0\.0+[,;\t]|-\d+[.e]", body):
         return "\n" + body
     return text
+
+
+def without_block_marks(text: str) -> str:
+    """The text without the lines BEGIN and END that a network analyser puts around its table."""
+    if not (begin := re.search(r"(?m)^BEGIN\b.*", text[: 1 << 16])):
+        return text
+    body, mark, rest = text[begin.end() :].partition("\nEND")
+    if not mark:
+        raise ValueError("the file is truncated: it has a line BEGIN, and no line END")
+    if "BEGIN" in rest:
+        raise ValueError("the file holds several tables between BEGIN and END. Save only one")
+    return text[: begin.start()] + body + "\n"
+
+
+def _setting(names: str, settings: str, separator: str) -> float | None:
+    """The number in a setting such as ``XInc:,1e-9``, ``tInc = 1 ns`` or ``Interval,CH1:1e-9``."""
+    number = rf"([-+]?[\d.{'' if separator == ',' else ','}]+(?:e[-+]?\d+)?)"
+    pattern = rf'(?:^|[,;\t]) *"?(?:{names}):?"?[,;\t =]+"?(?:ch\d:)?{number} ?([a-zµ]*)'
+    for match in re.finditer(pattern, settings, re.I | re.M):
+        value = _cells.to_number(match[1], "," if "," in match[1] else ".")
+        if isinstance(value, float) and (per_second := units_per_second(match[2] or "s")):
+            return value / per_second
+    return None
+
+
+def _start_and_step_s(settings: str, separator: str) -> tuple[float | None, float | None]:
+    rows = [_cells.split(line, separator) for line in settings.split("\n", 2)[:2]]
+    # Rigol writes them beside the names, each with its value below it.
+    if (
+        len(rows) == 2
+        and {"Start", "Increment"} <= (beside := dict(zip(*rows, strict=False))).keys()
+    ):
+        settings = f"t0={beside['Start']}\ntinc={beside['Increment']}\n"
+    return _setting(_START, settings, separator), _setting(_STEP, settings, separator)
+
+
+def has_step(settings: str, separator: str) -> bool:
+    """Whether the settings give the time between two rows."""
+    return _start_and_step_s(settings, separator)[1] is not None
+
+
+def states_axis(line: str, separator: str) -> bool:
+    """Whether a line holds nothing but the start or the step of the times."""
+    is_stated = _setting(f"{_START}|{_STEP}", line[:200], separator) is not None
+    return is_stated and len(_cells.split(line, separator)) == 2
+
+
+def with_stated_axis(columns: list[Column], settings: str, separator: str) -> list[Column]:
+    """The columns, with what the settings say about their times."""
+    start_s, step_s = _start_and_step_s(settings, separator)
+    if not columns or not step_s or not 0 < step_s < np.inf:
+        return columns
+    first, *others = columns
+    for index, column in enumerate(columns):
+        if units_per_second(split_name(column.name)[1]) and role(column.name) == "time":
+            return [*columns[:index], replace(column, step_s=step_s), *columns[index + 1 :]]
+    times = stated_times(start_s or 0.0, step_s, first.size)
+    if not others or role(first.name) in ("gain", "signal"):
+        return [times, *columns]
+    values = first.load().real
+    if counts_rows(first):
+        times = stated_times((start_s or 0.0) + step_s * values[0], step_s, first.size)
+        return [replace(times, name=f"{split_name(first.name)[0]} (s)", index=first.index), *others]
+    # A column that keeps the stated step shows its unit by that.
+    for unit in "s", "ms", "us", "ns", "ps":
+        span = step_s * (first.size - 1) * (units_per_second(unit) or 1)
+        if abs(values[-1] - values[0] - span) < 0.25 * span:
+            name = "time" if first.name.startswith(":") else first.name
+            return [replace(first, name=f"{name} ({unit})", step_s=step_s), *others]
+    return columns if role(first.name) == "time" else [times, *columns]

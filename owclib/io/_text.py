@@ -4,76 +4,21 @@ The first rows show the layout: the separator, which columns hold numbers, where
 which row names them. Every row from there on must fit it.
 """
 
-import cmath
 import itertools
 import re
-from array import array
-from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 
-from owclib._types import Signal
 from owclib.io import _cells, _preamble
-from owclib.io._columns import MAX_COLUMNS, Column, array_columns, role, split_name
+from owclib.io._body import Body, Values
+from owclib.io._columns import MAX_COLUMNS, VOLTS, Column, array_columns, role, split_name
 from owclib.io._files import quoted
 
 _HEAD_ROWS = 1000  # titles and headers must end within these
 _SAMPLE_ROWS = 5
-_OUT_OF_RANGE = (9.9e37, 9.91e37)  # how instruments write infinity and NaN
-# A spreadsheet's #N/A or #DIV/0! is a damaged cell, not a comment.
-_COMMENT = re.compile(r'\s*"?(?:#+(?!N/A|[A-Z/0]+[!?]|#)|%+|//|!)')
-_TRAILING_COMMENT = re.compile(r"(?<=\d)\s+[#%] .*")
-_FILLER = re.compile(r'[\s,;|"]*|(?=.*[-=_]{3})[-=_+|,;\s]*')
 
 _Line = tuple[int, str]
-
-
-@dataclass
-class _Values:
-    """One column, as its cells are read."""
-
-    real: "array[float]" = field(default_factory=lambda: array("d"))
-    imaginary: dict[int, float] = field(default_factory=dict)
-    fault: str = ""
-    has_number: bool = False
-
-    def add(self, line: int, cell: str, decimal: str) -> None:
-        number = _cells.to_number(cell, decimal)
-        self.has_number |= number is not None
-        if number is None or not cmath.isfinite(number):
-            cause = f"{quoted(cell)} is not a finite number" if cell else "a cell is empty"
-            if number is None and _cells.is_number(cell):
-                cause = f"{quoted(cell)} has another decimal mark than {decimal!r}"
-            self.fault = self.fault or f"line {line}: {cause}"
-            return
-        if abs(number.real) in _OUT_OF_RANGE:
-            self.fault = self.fault or f"line {line}: {quoted(cell)} marks a reading out of range"
-        if isinstance(number, complex):
-            self.imaginary[len(self.real)] = number.imag
-        self.real.append(number.real)
-
-    def load(self) -> Signal:
-        if self.fault:
-            raise ValueError(self.fault)
-        values = np.array(self.real, complex if self.imaginary else float)
-        if self.imaginary:
-            values.imag[list(self.imaginary)] = list(self.imaginary.values())
-        return values
-
-
-def _lines(text: str) -> Iterator[_Line]:
-    """Each line's number and text, without the empty ones and those that only draw a rule."""
-    for number, match in enumerate(re.finditer(r"^.*", text, re.MULTILINE), start=1):
-        if not _FILLER.fullmatch(match[0]):
-            yield number, match[0]
-
-
-def _rows(text: str, separator: str, first: int = 1) -> Iterator[tuple[int, list[str]]]:
-    """The cells of each line from `first` on that is not a comment."""
-    for number, line in _lines(text):
-        if number >= first and not _COMMENT.match(line):
-            yield number, _cells.split(_TRAILING_COMMENT.sub("", line), separator)
 
 
 def _sample(head: list[tuple[int, list[str]]]) -> list[list[bool]]:
@@ -83,12 +28,17 @@ def _sample(head: list[tuple[int, list[str]]]) -> list[list[bool]]:
 
 
 def _head(text: str, separator: str) -> list[tuple[int, list[str]]]:
-    return list(itertools.islice(_rows(text, separator), _HEAD_ROWS))
+    return list(itertools.islice(_cells.rows(text, separator), _HEAD_ROWS))
+
+
+def _settings(text: str) -> str:
+    """Where an oscilloscope's settings can stand: above its numbers, or to their left."""
+    return "\n".join(line[:200] for _, line in itertools.islice(_cells.lines(text), _HEAD_ROWS))
 
 
 def _separator(text: str, decimal: str | None) -> str:
     """The first separator that puts numbers side by side, or else the one that finds most."""
-    lines = [line for _, line in itertools.islice(_lines(text), _HEAD_ROWS)]
+    lines = [line for _, line in itertools.islice(_cells.lines(text), _HEAD_ROWS)]
     # Under the lone header "gain", 0,25 is one number.
     is_one_column = not any('"' in line or role(line) == "time" for line in lines) and (
         decimal == "," or any(role(line) == "gain" for line in lines if "," not in line.rstrip(","))
@@ -107,12 +57,15 @@ def _separator(text: str, decimal: str | None) -> str:
 
 
 def _is_units(names: list[str]) -> bool:
-    return any(unit and not words for words, unit in map(split_name, names))
+    """Whether this is a row of units. A lone V may be a name, so volts count only in full rows."""
+    parts = [split_name(name) for name in names if name and not _cells.is_number(name)]
+    units = [unit for words, unit in parts if unit and not words]
+    return len(units) == len(parts) > 0 or not all(map(VOLTS.fullmatch, units))
 
 
 def _names(line: str, separator: str, width: int) -> list[str]:
     """The cells of a header, which may be a comment and may have a separator of its own."""
-    if comment := _COMMENT.match(line):
+    if comment := _cells.COMMENT.match(line):
         line = line[comment.end() :] if line.strip("# \t")[:1] != separator else line
     names = _cells.split(line, separator)[:MAX_COLUMNS]
     if separator != _cells.WHITESPACE and (len(names) >= width or _is_units(names)):
@@ -123,6 +76,16 @@ def _names(line: str, separator: str, width: int) -> list[str]:
     options = [_cells.split(line, mark) for mark in _cells.SEPARATORS[:-1]]
     options += [re.split(r"\s{2,}", line.strip()), with_units, _cells.split(line, " ")]
     return next((names for names in options if len(names) == width), [])
+
+
+def _with_units(rows: list[list[str]]) -> list[str]:
+    """The last row of names. If those are units, the names are above, and may be numbers."""
+    *_, over, names = [[], *rows]
+    if not (_is_units(names) and over) or _cells.is_number(over[0]):
+        return names
+    units = itertools.takewhile(lambda cell: not _cells.is_number(cell), names)
+    pairs = zip(over, units, strict=False)
+    return [f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in pairs]
 
 
 def _header(above: list[_Line], separator: str, numeric: list[int], width: int) -> list[str]:
@@ -141,52 +104,35 @@ def _header(above: list[_Line], separator: str, numeric: list[int], width: int) 
         {role(name) for name in names} if textual else set()
         for (_, _, names), textual in zip(rows, is_text, strict=True)
     ]
-    plain = [i for i, (_, line, _) in enumerate(rows) if not _COMMENT.match(line)]
-    known = [i for i, found in enumerate(roles) if found & {"time", "gain", "real"}]
+    plain = [i for i, (_, line, _) in enumerate(rows) if not _cells.COMMENT.match(line)]
+    known = [i for i, found in enumerate(roles) if found & {"time", "frequency", "gain", "real"}]
     # A comment is the header only if no plain line is.
     known = [i for i in known if i in plain] or [i for i in known if i > max(plain, default=-1)]
     if plain and plain[-1] > max(known, default=-1):
         number, line, names = rows[plain[-1]]
         cells = _cells.split(line, separator) + [""] * width
         if known or any(_cells.is_number(cells[i]) for i in numeric if separator != " " or i == 0):
-            damaged = _Values()
+            damaged = Values()
             for i in numeric:
                 damaged.add(number, cells[i], "," if "," in cells[i] else ".")
             damaged.load()
-        return names if is_text[plain[-1]] else []
-    if not known:
-        return []
-    names = rows[known[-1]][2]
-    if _is_units(names) and known[-1] and is_text[known[-1] - 1]:
-        pairs = zip(rows[known[-1] - 1][2], names, strict=False)
-        return [f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in pairs]
-    return names
-
-
-def _check_last_cell(text: str, line: int, before: list[str], last: str) -> None:
-    """A cut can leave a valid number. It shows if all above it have one form with an exponent."""
-    forms = {re.sub(r"\d", "0", cell.lstrip("+-")).replace("+", "-").lower() for cell in before}
-    cut = re.sub(r"\d", "0", last.lstrip("+-")).replace("+", "-").lower()
-    if len(before) > 1 and len(forms) == 1 and text.endswith(last) and last.strip("0.,-"):
-        (form,) = forms
-        if "e" in form and form != cut and form.startswith(cut):
-            raise ValueError(
-                f"line {line}: the file ends in {quoted(last)}, after numbers such as "
-                f"{quoted(before[-1])}. If it is not truncated, end it with a line break"
-            )
+        known = plain if is_text[plain[-1]] else []
+    return _with_units([names for *_, names in rows[: known[-1] + 1]]) if known else []
 
 
 def _check_no_gap(text: str, lines: tuple[int, int]) -> None:
     """In a lone column an empty row is an empty cell, and skipping it would shift the times."""
     for number, match in enumerate(re.finditer(r"^.*", text, re.MULTILINE), start=1):
-        if lines[0] < number < lines[1] and _FILLER.fullmatch(match[0]):
+        if lines[0] < number < lines[1] and _cells.FILLER.fullmatch(match[0]):
             raise ValueError(f"line {number}: a cell is empty")
 
 
-def text_columns(text: str, decimal: str | None, max_bytes: int) -> list[Column]:
+def text_columns(
+    text: str, decimal: str | None, max_bytes: int, separator: str | None = None
+) -> list[Column]:
     """The columns of a table that hold numbers, or are named as if they should."""
-    text = _preamble.without_column_numbers(text)
-    separator = _separator(text, decimal)
+    text = _preamble.without_block_marks(_preamble.without_column_numbers(text))
+    separator = separator or _separator(text, decimal)
     head = _head(text, separator)
     sample = _sample(head)
     if not sample:
@@ -194,6 +140,13 @@ def text_columns(text: str, decimal: str | None, max_bytes: int) -> list[Column]
         raise ValueError(f"the file holds no response: there is no row of numbers{last}")
     votes = itertools.zip_longest(*sample, fillvalue=False)
     numeric = [i for i, flags in enumerate(votes) if 2 * sum(flags) >= len(sample)] or [0]
+    if (
+        numeric[0] == 1
+        and not any(head[-1][1][:1])
+        and _preamble.has_step(_settings(text), separator)
+    ):
+        # These settings have their values in the first column of numbers.
+        head = list(itertools.takewhile(lambda row: not any(row[1][:1]), reversed(head)))[::-1]
     first = next(
         (
             number
@@ -202,49 +155,37 @@ def text_columns(text: str, decimal: str | None, max_bytes: int) -> list[Column]
         ),
         head[-1][0] + 1,
     )
-    decimal = decimal or _cells.decimal_mark(_rows(text, separator, first))
+    # Where no cell can hold a comma, the first rows show the mark as well as all would.
+    has_commas = "," in text and (separator != "," or any("," in "".join(c) for _, c in head[-9:]))
+    rows = itertools.islice(_cells.rows(text, separator, first), None if has_commas else _HEAD_ROWS)
+    decimal = decimal or _cells.decimal_mark(rows)
     lengths = sorted(len(flags) for flags in sample)
     width = max(lengths[(len(lengths) - 1) // 2], numeric[-1] + 1)
-    above = list(itertools.takewhile(lambda line: line[0] < first, _lines(text)))
+    above = list(itertools.takewhile(lambda line: line[0] < first, _cells.lines(text)))
+    above = [line for line in above if not _preamble.states_axis(line[1], separator)]
     names = _header(above[-_HEAD_ROWS:], separator, numeric, width)
-    rows = _rows(text, separator, first)
     if not names and width > 3 and 2 * sum(number >= first for number, _ in head) <= width:
-        return _row_vectors(list(rows), decimal, max_bytes)
+        return _row_vectors(list(_cells.rows(text, separator, first)), decimal, max_bytes)
     if width > MAX_COLUMNS:
         raise ValueError(f"line {first} has {width} columns, and the limit is {MAX_COLUMNS}")
     names = names[:MAX_COLUMNS] or [f":{i}" for i in range(width)]
-    # An oscilloscope's settings stand above its numbers, or to their left.
-    settings = "\n".join(line[:200] for _, line in itertools.islice(_lines(text), _HEAD_ROWS))
+    settings = _settings(text)
     names[numeric[0]] = _preamble.with_time_unit(names[numeric[0]], settings, len(numeric))
-    values = [_Values() for _ in names]
-    n_rows, number, last_cells = 0, first, list[str]()
-    for number, cells in rows:
-        if len(cells) <= numeric[-1]:
-            raise ValueError(f"line {number}: a cell is empty or missing, or the file is truncated")
-        if any(map(_cells.is_number, cells[len(names) :])):
-            raise ValueError(
-                f"line {number} has {len(cells)} cells, where others have {len(names)}"
-                + ('. If commas mark decimals, pass decimal=","' if separator == "," else "")
-            )
-        for column, cell in zip(values, cells, strict=False):
-            column.add(number, cell, decimal)
-        if len(cells) < len(names):
-            for column in values[len(cells) :]:
-                column.fault = column.fault or f"line {number}: a cell is empty"
-        n_rows, last_cells = n_rows + 1, [*last_cells[-_SAMPLE_ROWS:], cells[-1]]
-    if last_cells:
-        _check_last_cell(text, number, last_cells[:-1], last_cells[-1])
-    _preamble.check_length(settings, n_rows, number)
+    values = [Values() for _ in names]
+    body = Body(separator, decimal, numeric, values)
+    body.read(text, first)
+    n_rows = body.n_rows
+    _preamble.check_length(settings, n_rows, body.last_line)
     has_settings_left = len(numeric) > 1 and names[0] == ":0" and not values[0].has_number
     columns = [
         Column(name, f"column {quoted(name) if name[:1].strip(':') else i}", n_rows, v.load, "", i)
         for i, (name, v) in enumerate(zip(names, values, strict=True))
-        if (v.has_number or role(name) not in ("", "index"))
+        if (v.has_number or role(name) not in ("", "index", "signal"))
         and not (has_settings_left and i < numeric[0])
     ]
-    if len(columns) == 1:
-        _check_no_gap(text, (first, number))
-    return columns
+    if len(columns) == 1 and n_rows <= body.last_line - first:
+        _check_no_gap(text, (first, body.last_line))
+    return _preamble.with_stated_axis(columns, settings, separator)
 
 
 def _row_vectors(rows: list[tuple[int, list[str]]], decimal: str, max_bytes: int) -> list[Column]:
@@ -254,7 +195,7 @@ def _row_vectors(rows: list[tuple[int, list[str]]], decimal: str, max_bytes: int
     for number, cells in rows:
         if is_named:
             names.append(cells.pop(0) if cells else "")
-        values = _Values()
+        values = Values()
         for cell in cells:
             values.add(number, cell, decimal)
         vectors.append(values.load())

@@ -68,7 +68,7 @@ BAD = {
     "line 14: the file ends after 8 rows.* 1000": TEKTRONIX.replace(",8", ",1000") + rows(),
     "several records": LECROY + rows() * 2,
     "line 3: '9.9E.37' marks a reading out of range": rows().replace("0.5", "9.9E+37"),
-    r"1 \('Volt'\), 2 \('Volt'\)": "x-axis,1,2\nsecond,Volt,Volt\n" + rows("{t},{g},1"),
+    r"'1 \(Volt\)', '2 \(Volt\)'": "x-axis,1,2\nsecond,Volt,Volt\n" + rows("{t},{g},1"),
     "Sequence.* counts samples": "X,CH1,Start\nSequence,Volt,0.0\n" + rows("{n},{g},"),
     "samples.* counts samples": "time (samples),h\n" + rows("{n},{g}"),
     "'powerdB' is in decibels": "t,powerdB\n" + rows(),
