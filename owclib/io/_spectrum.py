@@ -91,7 +91,7 @@ class FrequencyResponse:
         log_sizes -= np.log(np.maximum(grid / top_hz, 1))
         if np.iscomplexobj(gains):
             delay_s, phases = _measured_phases(
-                f, np.angle(gains), n_passed, np.minimum(grid, top_hz)
+                f, np.asarray(np.angle(gains), float), n_passed, np.minimum(grid, top_hz)
             )
         else:
             delay_s, phases = 0.0, _minimum_phases(log_sizes)
@@ -115,7 +115,7 @@ def _dc_size(f: Real, sizes: Real) -> float:
     low = _lowest_octave(f)
     losses = sizes[low] ** -2.0
     slope, at_zero = np.polyfit((f[low] / f[low][-1]) ** 2, losses, 1)
-    return float(max(at_zero, losses[0] / 4) if slope > 0 else losses.mean()) ** -0.5
+    return 1 / math.sqrt(max(at_zero, losses[0] / 4) if slope > 0 else losses.mean())
 
 
 def _even_grid(f: Real, n_passed: int) -> tuple[Real, float]:

@@ -73,7 +73,7 @@ def _on_grid(column: Column, times_s: Real, rate_hz: float) -> Real:
     is_stated = column.step_s is None or abs(column.step_s * rate_hz - 1) < 1e-4
     if not is_stated or np.abs(times_s - grid).max() > slack:
         raise ValueError(f"{column.label} has its own times, which contradicts sample_rate_hz")
-    return grid
+    return np.asarray(grid, float)
 
 
 def load_delays_s(column: Column, time_unit: str | None, sample_rate_hz: float | None) -> Real:
