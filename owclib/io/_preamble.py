@@ -62,12 +62,12 @@ def without_column_numbers(text: str) -> str:
 
 def without_block_marks(text: str) -> str:
     """The text without the lines BEGIN and END that a network analyser puts around its table."""
-    if not (begin := re.search(r"(?m)^BEGIN\b.*", text[: 1 << 16])):
+    if not (begin := re.search(r'(?m)^[ "]*BEGIN\b.*', text[: 1 << 16])):
         return text
-    body, mark, rest = text[begin.end() :].partition("\nEND")
-    if not mark:
+    body, *rest = re.split(r'\n[ ",;\t]*END\b', text[begin.end() :], maxsplit=1)
+    if not rest:
         raise ValueError("the file is truncated: it has a line BEGIN, and no line END")
-    if "BEGIN" in rest:
+    if "BEGIN" in rest[0]:
         raise ValueError("the file holds several tables between BEGIN and END. Save only one")
     return text[: begin.start()] + body + "\n"
 
@@ -84,13 +84,11 @@ def _setting(names: str, settings: str, separator: str) -> float | None:
 
 
 def _start_and_step_s(settings: str, separator: str) -> tuple[float | None, float | None]:
-    rows = [_cells.split(line, separator) for line in settings.split("\n", 2)[:2]]
     # Rigol writes them beside the names, each with its value below it.
-    if (
-        len(rows) == 2
-        and {"Start", "Increment"} <= (beside := dict(zip(*rows, strict=False))).keys()
-    ):
-        settings = f"t0={beside['Start']}\ntinc={beside['Increment']}\n"
+    if pair := re.search(r"(?im)^(.*\bincrement\b.*)\n(.*)", settings):
+        names, values = (_cells.split(line.lower(), separator) for line in pair.groups())
+        if {"start", "increment"} <= (below := dict(zip(names, values, strict=False))).keys():
+            settings = f"t0={below['start']}\ntinc={below['increment']}\n"
     return _setting(_START, settings, separator), _setting(_STEP, settings, separator)
 
 
@@ -118,7 +116,7 @@ def with_stated_axis(columns: list[Column], settings: str, separator: str) -> li
     if not others or role(first.name) in ("gain", "signal"):
         return [times, *columns]
     values = first.load().real
-    if counts_rows(first):
+    if counts_rows(first) or (role(first.name) != "time" and np.all(np.diff(values) == 1)):
         times = stated_times((start_s or 0.0) + step_s * values[0], step_s, first.size)
         return [replace(times, name=f"{split_name(first.name)[0]} (s)", index=first.index), *others]
     # A column that keeps the stated step shows its unit by that.

@@ -130,6 +130,7 @@ def test_volts_are_never_taken_for_times(header, settings, save):
     [
         ("XInc:,2e-9\nXOrg:,-4e-9\nData:,\n", "{g}", -4),
         ("CH1V,t0 =-4e-09, tInc = 2e-09,\n", "{g},,", -4),
+        ("Bench 3\nx,ch1,start,increment,\nnumber,volt,-4e-9,2e-9,\n", "{n},{g},", -4),
         ("Sample Interval;2,0e-9\nn;h\n", "{n};{c}", 0),
         ("Sample Interval,2 ns\nTime,Ampl\n", "{t},{g}", 0),
         ("HResolution,2.0e-9\nHOffset,6e-9\n", ",{g}", 6),

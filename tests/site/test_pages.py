@@ -37,13 +37,14 @@ AXE = """async () => {
     if (!(hasText || node.matches('select')) || !node.checkVisibility()) continue;
     looks.set([layers, node.tagName, style.color, style.fontSize, style.fontWeight].join(), node);
   }
+  const sample = new Set(looks.values()), rule = axe._audit.getRule('color-contrast');
+  const matches = rule.ownMatches ??= rule.matches;
+  rule.matches = (node, ...more) => sample.has(node) && matches(node, ...more);
   const options = {resultTypes: ['violations'], preload: false};  // it cannot fetch from a disk
-  const rules = {'color-contrast': {enabled: false}};
-  const rest = await axe.run('.bd-article', {...options, rules});
-  const contrast = await axe.run([...looks.values()], {...options, runOnly: ['color-contrast']});
+  const {violations} = await axe.run('.bd-article', options);
 
   drawn.forEach((node, i) => node.replaceChildren(...contents[i]));
-  return [...rest.violations, ...contrast.violations]
+  return violations
     .filter(found => ['serious', 'critical'].includes(found.impact))
     .map(found => [found.id, found.nodes[0].html.slice(0, 200)]);
 }"""
