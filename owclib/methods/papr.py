@@ -41,7 +41,8 @@ def flip_signs(
     iterations : int
         The paper's I. The starting signs count as the first, so there are I - 1 sweeps.
     oversampling : int
-        Look at this many points per sample, to see the peaks between samples.
+        Look at this many points per sample, to see the peaks between samples. This is the
+        paper's Q (Section IV-B), for which it gives no value. From 2 to 4 is enough.
     metric : "papr" or "paar"
         The clipped frame's peak power over its mean power, (26), or its peak over its mean, (27).
 
