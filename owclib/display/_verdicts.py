@@ -49,8 +49,10 @@ def _evidence(claim: Claim) -> str:
     return html
 
 
-def _verdict(claim: Claim) -> str:
+def _verdict(claim: Claim, paper: str) -> str:
     mark, color, wording = VERDICTS[claim.verdict]
+    if claim.beyond and not paper:
+        wording = "Our finding"
     html = f'<b><span aria-hidden="true" style="color:{color}">{mark}</span> {wording}</b>'
     if claim.beyond:
         html += f"<br>{escape(claim.beyond)}"
@@ -72,7 +74,7 @@ def _surprises(claim: Claim) -> Iterator[str]:
 
 def _publish(kind: str, last_title: str, records: Sequence[Claim], note: str, paper: str) -> None:
     rows = [
-        [f"<b>{escape(c.where)}</b><br>{escape(c.says)}", _evidence(c), _verdict(c)]
+        [f"<b>{escape(c.where)}</b><br>{escape(c.says)}", _evidence(c), _verdict(c, paper)]
         for c in records
     ]
     publish_records(
@@ -102,6 +104,7 @@ def claims(*records: Claim, paper: str = "") -> None:
         _publish("claims", "Verdict", judged, note, paper)
     if beyond:
         note = "These tests leave the paper's conditions, so they are no verdict on it."
+        note = note if paper else "These are findings of ours, and no verdict on any source."
         _publish("beyond", "Finding", beyond, note, paper)
     found = [f"{c.where} ({c.says}): {text}" for c in records for text in _surprises(c)]
     if found:
