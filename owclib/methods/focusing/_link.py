@@ -18,6 +18,8 @@ from owclib.methods.map_em import _alamouti
 class Link(map_em.Link):
     """The complete link: `map_em.Link`, with its estimates refined by delay focusing.
 
+    It has the parameters of `map_em.Link`, and these.
+
     Parameters
     ----------
     n_paths : int or None
@@ -30,8 +32,6 @@ class Link(map_em.Link):
         Use it on any real channel. Leave it off for the paper's receiver or an idealised channel.
     refit_rounds : int
         How often to fit the paths again with the decided symbols as pilots, and decide again.
-
-    The other parameters are those of `map_em.Link`.
 
     Examples
     --------
