@@ -72,5 +72,6 @@ parts:
           - file: book/library/focusing
           - file: book/library/loading
           - file: book/library/io
+          - file: book/library/study
           - file: book/library/data
           - file: book/library/display

@@ -23,6 +23,8 @@ MAY_IMPORT = {
     "methods": {"core", "channels"},
     "display": {"core", "channels", "methods"},
     "sphinxext": {"core", "display"},
+    "study": {"core", "io", "channels", "methods", "display"},
+    "__main__": {"study"},
 }
 
 
@@ -51,11 +53,12 @@ def test_imports_point_one_way(name):
 
 def test_importing_the_maths_leaves_the_slow_parts_of_scipy_until_they_are_used():
     """Every worker of a parallel run pays for them. Write scipy.stats.norm, after import scipy."""
-    code = "import sys, owclib.channels, owclib.methods; print(*sys.modules)"
+    code = "import sys, owclib.channels, owclib.methods, owclib.study; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
     slow = {f"scipy.{name}" for name in ("integrate", "interpolate", "optimize", "signal", "stats")}
     assert "owclib.methods.glim" in loaded
     assert slow.isdisjoint(loaded.split())
+    assert {"plotly", "IPython"}.isdisjoint(loaded.split())
 
 
 def test_every_function_is_used_by_the_library_or_the_book():

@@ -12,8 +12,18 @@ def released(root):
     return json.loads((root / surface.RELEASED).read_text("utf-8"))
 
 
-def test_no_released_name_argument_command_or_page_has_gone_or_changed(root, released):
-    assert surface.breaks(surface.surface(root), released) == []
+@pytest.fixture(scope="module")
+def now(root):
+    return surface.surface(root)
+
+
+def test_no_released_name_argument_command_or_page_has_gone_or_changed(now, released):
+    assert surface.breaks(now, released) == []
+
+
+def test_a_release_would_pin_the_command_and_its_options(now):
+    options = ["", " FILE", " --out", " --overwrite", " --time-unit", " --frequency-unit"]
+    assert {"owclib is installed", *(f"owclib study{option}" for option in options)} <= now.keys()
 
 
 def test_the_list_holds_every_kind_of_entry(released):

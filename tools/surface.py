@@ -85,15 +85,17 @@ def _library(root: Path) -> Iterator[tuple[str, list[str]]]:
 
 
 def _usage(root: Path, *command: str) -> str:
-    call = [sys.executable, "tasks.py", *command, "--help"]
+    call = [sys.executable, *command, "--help"]
     return subprocess.run(call, cwd=root, capture_output=True, text=True, check=True).stdout
 
 
 def _commands(root: Path) -> Iterator[str]:
-    for command in re.findall(r"(?m)^    (\w+)  ", _usage(root)):
-        yield f"tasks.py {command}"
-        options = re.findall(r"(?m)^  ([\w-]+)  ", _usage(root, command))
-        yield from (f"tasks.py {command} {option}" for option in options)
+    for program, call in ("tasks.py", ["tasks.py"]), ("owclib", ["-m", "owclib"]):
+        for command in re.findall(r"(?m)^    (\w+)  ", _usage(root, *call)):
+            yield f"{program} {command}"
+            usage = _usage(root, *call, command)
+            options = re.findall(r"(?m)^  (--[\w-]+|\w[\w-]*(?=  ))", usage)
+            yield from (f"{program} {command} {option}" for option in options)
 
 
 def surface(root: Path) -> Surface:
@@ -102,6 +104,7 @@ def surface(root: Path) -> Surface:
     pages = re.findall(r"(?:root|file): (\S+)", (root / "_toc.yml").read_text("utf-8"))
     others = [
         *_commands(root),
+        *(f"{script} is installed" for script in project["scripts"]),
         *(f"owclib[{extra}]" for extra in project["optional-dependencies"]),
         *(f"{page}.html" for page in pages),
     ]
