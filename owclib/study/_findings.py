@@ -12,7 +12,7 @@ from owclib.montecarlo import ErrorRate
 Row = dict[str, Any]
 Progress = Callable[[str], object]
 
-BER_HEADER = ["BER", "95% interval", "Errors in bits"]
+BER_HEADER = ["BER", "95% interval", "Bit errors"]
 _PREFIXES = dict(zip(range(-4, 5), ["p", "n", "µ", "m", "", "k", "M", "G", "T"], strict=True))
 
 

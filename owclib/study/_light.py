@@ -57,21 +57,20 @@ def study_light(channel: Channel, progress: Progress) -> Findings:
     taps = np.asarray(h.taps(rate_hz), float)
     highest_hz = _trace.highest_rate_hz(channel)
     numbers, facts = _describe(h, (highest_hz if highest_hz < math.inf else rate_hz) / 2)
-    facts["Link's rate"] = quantity(rate_hz, "S/s")
+    facts["Link's sample rate"] = quantity(rate_hz, "S/s")
     rows: list[Row] = []
+    n_rows = 2 * len(settings.light_snrs_db)
     for snr_db in settings.light_snrs_db:
         timing = loading.choose_prefix(taps, settings.n_fft, limit_db=-snr_db - 10)
         if timing.interference_db > -snr_db - 10:
             channel.warnings.append(
-                f"At {snr_db:g} dB even the longest prefix leaves interference at "
+                f"at {snr_db:g} dB even the longest prefix leaves interference at "
                 f"{timing.interference_db:.0f} dB. Lower link_rate_hz, or raise n_fft"
             )
         join = partial(loading.Link, taps=taps, snr_db=snr_db, start=timing.start)
         dco = [join(ofdm.Dco(settings.n_fft, bias, timing.prefix)) for bias in range(3, 15)]
         for name, links in ("DCO", dco), ("ACO", [join(ofdm.Aco(settings.n_fft, timing.prefix))]):
-            progress(
-                f"{name} at {snr_db:g} dB, {len(rows) + 1} of {2 * len(settings.light_snrs_db)}"
-            )
+            progress(f"{name} at {snr_db:g} dB, {len(rows) + 1} of {n_rows}")
             link, plan = _trained(links, settings)
             bps = int(plan.bits.sum()) / link.ofdm.n_samples * rate_hz
             row = {"method": name, "snr_db": snr_db, "rate_bps": bps}
@@ -153,10 +152,11 @@ def _table(rows: list[Row], settings: Settings) -> Table:
     return Table(
         ["Waveform", "SNR", "Rate", *BER_HEADER, "Prefix", "Bias"],
         cells,
-        f"OFDM with frames of {settings.n_fft} samples and the prefix, loaded for a BER of "
-        f"{settings.target_ber:g}. The SNR is the square of the mean signal over the noise "
-        "variance. A BER far below the target means that the link has run out of constellations. "
-        "One above it comes from bursts of clipping or from echoes.",
+        "DC-biased (DCO) and asymmetrically clipped (ACO) OFDM, with frames of "
+        f"{settings.n_fft} samples, loaded for a BER of {settings.target_ber:g}. The prefix is in "
+        "samples. The SNR is the square of the mean signal over the noise variance. A BER far "
+        "below the target means that the link has run out of constellations. One above it comes "
+        "from bursts of clipping or from echoes.",
     )
 
 

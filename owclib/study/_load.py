@@ -35,11 +35,12 @@ class Channel:
     warnings: list[str] = field(default_factory=list)
 
     def forget(self, names: Iterable[str]) -> None:
-        """Warn of those of these settings that were given, since they have no effect."""
+        """Drop settings that have no effect. Warn of those that describe the channel."""
         unused = [name for name in names if name in changed(self.settings)]
-        if unused:
-            self.warnings.append(f"Not used for this channel: {', '.join(f'{n}=' for n in unused)}")
-            self.settings = replace(self.settings, **{n: getattr(Settings, n) for n in unused})
+        self.settings = replace(self.settings, **{n: getattr(Settings, n) for n in unused})
+        for name in unused:
+            if name in (*READING, "carrier_hz", "led_cutoff_hz", "still"):
+                self.warnings.append(f"{name}= does not apply to this channel, and was not used")
 
 
 def grid_step_s(h: ImpulseResponse) -> float:
@@ -108,6 +109,8 @@ def _of_table(path: str, settings: Settings) -> Channel:
             cause = str(error).removeprefix(path)
             if re.search(r"column \d+ (of .* )?gives no unit of time", cause):
                 raise ValueError(f"{error}. If it holds frequencies, pass frequency_unit") from None
+            if cause.endswith("contradicts sample_rate_hz"):
+                raise ValueError(f"{error}. The link's own rate is link_rate_hz") from None
             if not re.search("read_frequency_response|in decibels|is a phase|'[fF]'", cause):
                 raise
             refusal = error

@@ -1,5 +1,6 @@
 """Lays a report out, for a notebook or as a page. All text is escaped here, so it stays text."""
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from html import escape
@@ -38,11 +39,10 @@ def side_by_side(comparison: "Comparison") -> Iterator[tuple[str, Table, list[Pl
 
 
 def _tag(name: str, text: str, attributes: str = "") -> str:
-    return f"<{name}{attributes}>{escape(text)}</{name}>"
-
-
-def _sentence(text: str) -> str:
-    return text[:1].upper() + text[1:] + "." * (not text.endswith("."))
+    html = escape(text)
+    if name in ("p", "li", "pre"):  # no line ends inside an option
+        html = re.sub(r"(?<!\S)--[a-z-]+", r"<code>\g<0></code>", html)
+    return f"<{name}{attributes}>{html}</{name}>"
 
 
 def _table(table: Table) -> str:
@@ -69,7 +69,7 @@ def _alerts(lines: Iterable[str]) -> str:
 
 
 def _warnings(report: "Report") -> list[str]:
-    return [f"Warning: {_sentence(text)}" for text in report.warnings]
+    return [f"Warning: {text}." for text in report.warnings]
 
 
 def _doubts(comparison: "Comparison") -> list[str]:
@@ -139,8 +139,9 @@ def comparison_page(comparison: "Comparison") -> str:
         parts += [_tag("h2", medium), _table(table), _plots(plots)]
     for report in comparison.reports:
         parts.append(f"<section>{_tag('h2', report.name)}{_section(report, 3)}</section>")
-    count = len(comparison.reports)
-    return _document(f"A comparison of {count} channel{'s' * (count != 1)}", "\n".join(parts))
+    kept, lost = len(comparison.reports), len(comparison.failures)
+    count = f"{kept} of {kept + lost}" if lost else kept
+    return _document(f"A comparison of {count} channel{'s' * (kept + lost > 1)}", "\n".join(parts))
 
 
 def _say(lines: list[str], style: str = "") -> None:

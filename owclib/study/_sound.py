@@ -58,7 +58,7 @@ def study_sound(channel: Channel, carrier_hz: float, progress: Progress) -> Find
     late = _water.lags_s(h) * frame.bandwidth_hz > frame.prefix
     late_share = float(np.average(late, weights=np.abs(h.gains) ** 2))
     leaked = 0.0 if settings.still else _water.leakage(frame)
-    if leaked > 0.01:
+    if leaked > 0.03:
         channel.notes.append(
             "The echoes need long symbols, in which motion leaks power between the carriers. "
             "No receiver here mends that. A lower threshold_db shortens the symbols."
@@ -77,7 +77,8 @@ def study_sound(channel: Channel, carrier_hz: float, progress: Progress) -> Find
         "Rate": quantity(bps, "bit/s"),
         "RMS delay spread": quantity(h.rms_delay_s, "s"),
         "Coherence bandwidth": quantity(coherence_hz, "Hz") if h.rms_delay_s else "unlimited",
-        "Band": f"{quantity(frame.bandwidth_hz, 'Hz')} from {quantity(carrier_hz, 'Hz')}",
+        "Band": quantity(frame.bandwidth_hz, "Hz"),
+        "Lowest carrier": quantity(carrier_hz, "Hz"),
     }
     best = rows[-2]
     titles = f"BER at {best['snr_db']:g} dB, chosen paths", BER_HEADER[1]
@@ -86,7 +87,7 @@ def study_sound(channel: Channel, carrier_hz: float, progress: Progress) -> Find
     prefix_s = frame.prefix / frame.bandwidth_hz
     facts |= {
         "Arrivals": str(len(h.gains)),
-        "Prefix": f"{frame.prefix} samples, {quantity(prefix_s, 's')}",
+        "Prefix": quantity(prefix_s, "s"),
         "Pilot spacing": str(link.pilot_spacing),
         "Late power": _in_db(late_share),
         "Leakage": _in_db(leaked),
@@ -101,9 +102,12 @@ def study_sound(channel: Channel, carrier_hz: float, progress: Progress) -> Find
             ]
             for row in rows
         ],
-        f"QPSK on {frame.n_fft} subcarriers, from two transmitters to one receiver, in "
-        f"{'still' if settings.still else 'moving'} water. The BER includes the late power and the "
-        f"leakage. The intervals come from {settings.n_frames} frames, and more would narrow them.",
+        f"QPSK on {frame.n_fft} subcarriers, Alamouti-coded from two transmitters, in a "
+        f"{'still' if settings.still else 'moving'} channel. The SNR is that of one transmitter. "
+        "The receiver to build is that of chosen paths: it refines the estimate of MAP-EM, and the "
+        "known channel is its ideal. The BER includes the power that is later than the prefix, and "
+        f"the leakage between carriers. More than {settings.n_frames} frames would narrow the "
+        "intervals.",
     )
     curves = [_curve(rows[i::3], *receiver) for i, receiver in enumerate(_RECEIVERS.items())]
     errors = Plot("SNR (dB)", "BER", "The simulated BER, where it is not 0.", curves, log_y=True)
@@ -192,7 +196,7 @@ def _measure(
 
 
 def _in_db(share: float) -> str:
-    return f"{10 * math.log10(share):z.0f} dB" if share else "none"
+    return f"{10 * math.log10(share):z.0f} dB".replace("-", "−") if share else "none"
 
 
 def _curve(rows: list[Row], name: str, color: int | None) -> Curve:
