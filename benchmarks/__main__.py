@@ -10,6 +10,7 @@ from benchmarks import (
     room,
     sinema,
     speed,
+    study,
     workers,
 )
 
@@ -23,6 +24,7 @@ for benchmark in (
     photons,
     rare,
     readers,
+    study,
     workers,
 ):
     benchmark.main()

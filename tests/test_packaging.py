@@ -1,3 +1,4 @@
+import os
 import re
 import shutil
 import subprocess
@@ -27,8 +28,8 @@ except ImportError as error:
 """
 
 
-def run(*command, cwd=None):
-    result = subprocess.run(command, cwd=cwd, capture_output=True, text=True)
+def run(*command, cwd=None, env=None):
+    result = subprocess.run(command, cwd=cwd, env=env, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
     return result.stdout
 
@@ -54,7 +55,16 @@ def check_installed(target):
     assert "'notebook' extra" in output
 
 
-def test_wheel_holds_every_file_and_needs_only_numpy_and_scipy(source, tmp_path):
+def check_command(target, folder):
+    (script,) = target.glob("*/owclib*")
+    (folder / "room.csv").write_text("t (ns),h\n0,0.75\n5,0.25\n")
+    words = "study", "room.csv", "--n-fft", "16", "--min-errors", "1", "--out", "report.html"
+    output = run(script, *words, cwd=folder, env=os.environ | {"PYTHONPATH": str(target)})
+    assert "DC gain: 1\n" in output
+    assert "Plotly.newPlot(place" in (folder / "report.html").read_text("utf-8")
+
+
+def test_wheel_holds_every_file_needs_only_numpy_and_scipy_and_has_the_command(source, tmp_path):
     files = (path for path in (source / "owclib").rglob("*") if path.is_file())
     expected = {path.relative_to(source).as_posix() for path in files}
     assert {
@@ -70,6 +80,7 @@ def test_wheel_holds_every_file_and_needs_only_numpy_and_scipy(source, tmp_path)
     assert re.findall(r"Requires-Dist: (\w+)[^;\n]*\n", metadata.decode()) == ["numpy", "scipy"]
     pip("install", "--target", tmp_path / "target", wheel)
     check_installed(tmp_path / "target")
+    check_command(tmp_path / "target", tmp_path)
 
 
 @pytest.mark.skipif(not shutil.which("git"), reason="git is not installed")

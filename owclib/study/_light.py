@@ -81,8 +81,9 @@ def study_light(channel: Channel, progress: Progress) -> Findings:
         max(pair, key=lambda r: r["rate_bps"]) for pair in zip(rows[::2], rows[1::2], strict=True)
     ]
     plots, best = _plots(channel, h, taps, rate_hz, timing), fastest[-1]
+    best_rate = quantity(best["rate_bps"], "bit/s")
     headline = {
-        f"Best at {best['snr_db']:g} dB": f"{quantity(best['rate_bps'], 'bit/s')}, {best['method']}",
+        f"Best at {best['snr_db']:g} dB": f"{best_rate}, {best['method']}",
         **dict(zip(BER_HEADER[:2], ber_cells(best["ber"]), strict=False)),
     }
     hz = np.linspace(0, rate_hz / 2, 200)

@@ -69,7 +69,7 @@ def study_sound(channel: Channel, carrier_hz: float, progress: Progress) -> Find
     numbers |= {"pilot_spacing": link.pilot_spacing, "n_arrivals": len(h.gains)}
     numbers |= {"rms_delay_s": h.rms_delay_s, "coherence_bandwidth_hz": coherence_hz}
     numbers |= {"late_share": late_share, "leakage_share": leaked, "carrier_hz": carrier_hz}
-    rows = [
+    rows: list[Row] = [
         {"method": f"Alamouti, {name}", "snr_db": snr_db, "rate_bps": bps, "ber": ber} | numbers
         for (snr_db, name), ber in _measure(link, h, settings, progress).items()
     ]

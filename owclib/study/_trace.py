@@ -86,6 +86,8 @@ def link_rate_hz(channel: Channel, h: ImpulseResponse) -> float:
         )
     if np.ptp(h.delays_s) * max(rate_hz, settings.led_cutoff_hz or 0) > 1e5:
         raise ValueError("the file spans over 100,000 samples of the link. Set window_s")
+    if highest_hz == math.inf:
+        channel.notes.append("The gains are taken as separate paths, not as samples of a trace.")
     if not settings.link_rate_hz:
         note = f"The link's sample rate was chosen as {quantity(rate_hz, 'S/s')}"
         if fitting_hz < min(_USUAL_RATE_HZ, highest_hz):

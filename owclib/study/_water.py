@@ -82,10 +82,11 @@ def draw_frame(
         phases = np.exp(2j * np.pi * rng.random((2, 1, 1)))
         band = h.frequency_response(frame.spacing_hz * np.arange(frame.n_fft))
         level = np.sqrt(np.mean(np.abs(band) ** 2))
-        gains = phases * np.tile(h.gains / level, (frame.n_symbols, 1))
+        # One symbol's channel serves for all.
+        frame, gains = replace(frame, n_symbols=1), phases * (h.gains / level)
     kept = 1 - np.clip((lags - frame.prefix) / frame.n_fft, 0, 1)
     lost = float(paths.powers[0] @ (1 - kept**2)) + moves * leakage(frame)
-    sent = rng.integers(4, size=(frame.n_symbols, link.n_data))
+    sent = rng.integers(4, size=(link.frame.n_symbols, link.n_data))
     Y = received(frame, paths, gains, link.modulate(sent))
     H = acoustic.frequency_response(frame, paths, kept * gains)
-    return sent, Y[None], H[None], 2 * lost  # from two transmitters
+    return sent, Y[None], np.broadcast_to(H, (1, 2, *Y.shape)), 2 * lost  # from two transmitters
