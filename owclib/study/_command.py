@@ -49,6 +49,8 @@ def _run(options: argparse.Namespace) -> int:
     if options.out:
         display()  # a missing extra is named before the work
     try:
+        if sys.stderr.isatty() and not options.quiet:
+            _progress("reading")
         found = compare(options.files, settings, progress=None if options.quiet else _progress)
     finally:
         _progress("")

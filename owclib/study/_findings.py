@@ -83,3 +83,9 @@ def ber_cells(ber: ErrorRate | None) -> list[str]:
         return ["nothing can be sent", "", ""]
     rate, low, high = (f"{x:.1e}" if x else "0" for x in (ber.rate, *ber.interval))
     return [rate, f"{low} to {high}", f"{ber.errors:,} in {ber.total:,}"]
+
+
+def no_errors_note(rows: list[Row]) -> str:
+    """The end of a caption, if a row has no errors."""
+    is_needed = any(row["ber"] and not row["ber"].errors for row in rows)
+    return " With no errors the interval is wide, since it allows for a rare burst." * is_needed

@@ -21,6 +21,7 @@ from owclib.study._findings import (
     Row,
     Table,
     ber_cells,
+    no_errors_note,
     quantity,
     scale,
 )
@@ -58,6 +59,10 @@ def study_light(channel: Channel, progress: Progress) -> Findings:
     highest_hz = _trace.highest_rate_hz(channel)
     numbers, facts = _describe(h, (highest_hz if highest_hz < math.inf else rate_hz) / 2)
     facts["Link's sample rate"] = quantity(rate_hz, "S/s")
+    if numbers["bandwidth_hz"] > rate_hz / 2 and highest_hz > 1.1 * rate_hz:
+        channel.notes.append(
+            "The channel is wider than the link's band, so a higher sample rate would carry more."
+        )
     rows: list[Row] = []
     n_rows = 2 * len(settings.light_snrs_db)
     for snr_db in settings.light_snrs_db:
@@ -157,7 +162,7 @@ def _table(rows: list[Row], settings: Settings) -> Table:
         f"{settings.n_fft} samples, loaded for a BER of {settings.target_ber:g}. The prefix is in "
         "samples. The SNR is the square of the mean signal over the noise variance. A BER far "
         "below the target means that the link has run out of constellations. One above it comes "
-        "from bursts of clipping or from echoes.",
+        "from bursts of clipping or from echoes." + no_errors_note(rows),
     )
 
 

@@ -95,7 +95,8 @@ def _of_file(path: str, settings: Settings) -> Channel:
     if arrivals is not None:
         return _of_arrivals(arrivals, settings)
     channel = _of_table(path, settings)
-    return replace(channel, is_wav=head[8:12] == b"WAVE")
+    # Two of its channels, as real and imaginary parts, are already in baseband.
+    return replace(channel, is_wav=head[8:12] == b"WAVE" and not channel.response.gains.imag.any())
 
 
 def _of_table(path: str, settings: Settings) -> Channel:

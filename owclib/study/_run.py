@@ -100,6 +100,8 @@ def compare(
             reports.append(run(source, settings, name=name, progress=progress))
         except (ValueError, ImportError) as error:
             failures[name] = str(error).removeprefix(f"{name}: ")
+        except MemoryError:
+            failures[name] = "there is not enough memory"
         except OSError as error:
             failures[name] = error.strerror or str(error)
     return Comparison(tuple(reports), failures)

@@ -20,6 +20,7 @@ from owclib.study._findings import (
     Row,
     Table,
     ber_cells,
+    no_errors_note,
     quantity,
 )
 from owclib.study._load import Channel, grid_step_s
@@ -106,8 +107,8 @@ def study_sound(channel: Channel, carrier_hz: float, progress: Progress) -> Find
         f"{'still' if settings.still else 'moving'} channel. The SNR is that of one transmitter. "
         "The receiver to build is that of chosen paths: it refines the estimate of MAP-EM, and the "
         "known channel is its ideal. The BER includes the power that is later than the prefix, and "
-        f"the leakage between carriers. More than {settings.n_frames} frames would narrow the "
-        "intervals.",
+        "the leakage between carriers. More frames would narrow the intervals."
+        + no_errors_note(rows),
     )
     curves = [_curve(rows[i::3], *receiver) for i, receiver in enumerate(_RECEIVERS.items())]
     errors = Plot("SNR (dB)", "BER", "The simulated BER, where it is not 0.", curves, log_y=True)

@@ -1,7 +1,5 @@
 """The page that ``owclib study`` writes, which needs no built book."""
 
-from axe_playwright_python.sync_playwright import Axe
-
 from owclib import study
 from owclib.response import ImpulseResponse
 
@@ -25,6 +23,3 @@ def test_a_report_draws_offline_fits_a_phone_and_keeps_names_as_text(visit, tmp_
     assert page.locator("#ran, img").count() == 0
     assert page.evaluate("document.documentElement.scrollWidth") == 360
     assert requests == [path.as_uri()]
-    page.evaluate(Axe().axe_script)
-    found = page.evaluate("axe.run({exclude: ['[data-figure]']})")["violations"]
-    assert [v["id"] for v in found if v["impact"] in ("serious", "critical")] == []

@@ -78,7 +78,7 @@ def test_a_mistyped_option_is_one_line(capsys):
 
 @pytest.mark.parametrize(("header", "dc_gain"), [("2,1", 3), ("a,b", 30)])
 def test_digits_are_a_name_first_and_else_a_number(header, dc_gain, command, save):
-    path = save("scope.csv", f"time (ns),{header}\n0,2,20\n5,1,10\n")
+    path = save("scope.csv", f"x-axis,{header}\nns,Volt,Volt\n0,2,20\n5,1,10\n")
     assert command(path, "--gain", "2", "--csv", "rows.csv")[0] == 0
     assert float(rows()[0]["dc_gain"]) == dc_gain
 

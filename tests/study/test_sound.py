@@ -35,7 +35,7 @@ def test_late_paths_arrive_as_in_a_delayed_stream(rng):
     X, delays = rng.standard_normal((2, 2, 1024)).view(complex), [3, 200, 200, 411]
     stream = np.fft.ifft(X.sum(axis=0))[:, np.arange(-FRAME.prefix, 512)].ravel()
     window = sum(np.roll(stream, d) for d in delays).reshape(2, -1)[:, FRAME.prefix :]
-    Y = _water.received(FRAME, acoustic.Paths(delays, 0, 1), np.ones((2, 2, 4)), X)
+    Y = _water.received(FRAME, acoustic.Paths([delays] * 2, 0, 1), np.ones((2, 2, 4)), X)
     assert np.allclose(Y, np.fft.fft(window))
 
 
