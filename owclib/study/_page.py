@@ -159,7 +159,9 @@ def _show(table: Table, plots: list[Plot], readout: str = "") -> None:
         first, second = (text[0].lower() + text[1:] for text in captions)
         captions = [f"First panel: {first}", f"Second: {second}"]
     display().show(draw(*plots, readout=readout), " ".join(captions))
-    display().table(table.header, table.cells, table.caption)
+    # A narrow column would break a number at a hyphen, but not at a minus sign.
+    cells = [[name, *(cell.replace("-", "−") for cell in rest)] for name, *rest in table.cells]
+    display().table(table.header, cells, table.caption)
 
 
 def show_report(report: "Report") -> None:
