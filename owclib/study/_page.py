@@ -5,11 +5,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from html import escape
 from importlib import metadata, resources
+from itertools import compress
 from typing import TYPE_CHECKING
 
 from owclib._extras import require
 from owclib.study._figures import display, draw
-from owclib.study._findings import Plot, Table
+from owclib.study._findings import BER_HEADER, Plot, Table
 from owclib.study._options import command_line
 from owclib.study._settings import LIGHT, SOUND, changed
 
@@ -161,7 +162,9 @@ def _show(table: Table, plots: list[Plot], readout: str = "") -> None:
     display().show(draw(*plots, readout=readout), " ".join(captions))
     # A narrow column would break a number at a hyphen, but not at a minus sign.
     cells = [[name, *(cell.replace("-", "−") for cell in rest)] for name, *rest in table.cells]
-    display().table(table.header, cells, table.caption)
+    shown = [title != BER_HEADER[-1] for title in table.header]  # the counts do not fit a page
+    header, *rows = (list(compress(line, shown)) for line in [table.header, *cells])
+    display().table(header, rows, table.caption)
 
 
 def show_report(report: "Report") -> None:
