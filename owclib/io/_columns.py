@@ -116,7 +116,7 @@ def role(name: str) -> str:
     last_words = split_name(name.rpartition(".")[2])[0] or words
     if unit in ("re", "real", "im", "imag"):  # as in S21(REAL)
         return "real" if unit.startswith("re") else "imaginary"
-    if re.fullmatch("[kmgt]?hz", unit):
+    if re.fullmatch("[kmgt]?hz", unit) and not re.search(r"\b\d+ [kmgt]?hz$", folded(name)):
         return "frequency"
     for kind, pattern in _ROLES.items():
         if (kind == "index" and unit) or (kind == "frequency" and units_per_second(unit)):

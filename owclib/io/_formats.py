@@ -9,6 +9,7 @@ from owclib.io._files import decode
 from owclib.io._hdf5 import hdf5_columns
 from owclib.io._matlab import mat_columns
 from owclib.io._numpy import npy_columns, npz_columns
+from owclib.io._preamble import with_axis_of_variables
 from owclib.io._text import text_columns
 from owclib.io._wav import wav_columns
 from owclib.io._workbook import is_workbook, workbook_columns
@@ -59,9 +60,9 @@ def read_columns(data: bytes, options: Options) -> list[Column]:
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return npz_columns(data, max_bytes)
     if _HDF5 in (data[:8], data[512:520]) or data.startswith(b"MATLAB 7.3 MAT-file"):
-        return hdf5_columns(data, max_bytes)
+        return with_axis_of_variables(hdf5_columns(data, max_bytes))
     if data[124:128] in (b"\0\1IM", b"\1\0MI") or data.startswith(b"MATLAB 5.0 MAT-file"):
-        return mat_columns(data, max_bytes)
+        return with_axis_of_variables(mat_columns(data, max_bytes))
     if data[:4] in (b"RIFF", b"RIFX", b"RF64") and data[8:12] == b"WAVE":
         return wav_columns(data, max_bytes)
     if is_arrivals(data):
@@ -69,8 +70,11 @@ def read_columns(data: bytes, options: Options) -> list[Column]:
     wanted = "text, a workbook, a WAV file, a NumPy file or a MATLAB file of version 5 or later"
     text = decode(data, wanted, options.encoding)
     # One plain matrix is a table like any other, but several would run into one another.
-    if text.startswith(("# Created by Octave", "# name: ")) and not (
-        text.count("# name: ") == 1 and "\n# type: matrix\n# rows: " in text
-    ):
-        raise ValueError("the file is in Octave's own text format. Write it again with save -v7")
+    if text.startswith(("# Created by Octave", "# name: ")):
+        if text.count("# name: ") != 1 or "\n# type: matrix\n# rows: " not in text:
+            raise ValueError(
+                "the file is in Octave's own text format. Write it again with save -v7"
+            )
+        if "\n# columns: 1\n" not in text:  # or else "name: t" would head two columns
+            text = re.sub(r"(?m)^#.*", "", text)
     return text_columns(text, options.decimal, max_bytes)

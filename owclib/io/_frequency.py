@@ -15,7 +15,7 @@ from owclib.io._spectrum import FrequencyResponse
 from owclib.io._touchstone import read_touchstone
 
 _HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
-_PHASE = re.compile(r"(?<![a-z])(phase|angle|ang|arg|deg|degrees?|rad|radians?)(?![a-z])|°")
+_PHASE = re.compile(r"(?<![a-z])(phase|phi|φ|angle|ang|arg|deg|degrees?|rad|radians?)(?![a-z])|°")
 _DECIBELS = re.compile(r"(?<![a-z])db[mvw]?(?![a-z])|log ?mag")
 
 
@@ -107,7 +107,7 @@ def read_frequency_response(
 
 
 def _is_phase(column: Column) -> bool:
-    return bool(_PHASE.search(folded(column.name)))
+    return bool(_PHASE.search(folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column.name[:200]))))
 
 
 def _find_axis(columns: list[Column]) -> Column:
@@ -130,6 +130,8 @@ def _load_hertz(column: Column, given: str | None) -> Real:
     steps = np.diff(values.real)
     if np.any(values.imag) or (steps.max(initial=0) > 0 > steps.min(initial=0)):
         raise ValueError(f"{column.label} does not rise or fall steadily, as frequencies must")
+    if not stated and words(column) in ("w", "wout", "omega", "ω"):
+        raise ValueError(f"{column.label} is named as in rad/s. Save it in Hz, and name it f_Hz")
     if stated and stated not in _HERTZ:
         raise ValueError(f"{column.label} is in {stated}, and not in Hz, kHz, MHz or GHz")
     if stated and given and stated != given.lower():
@@ -140,8 +142,10 @@ def _load_hertz(column: Column, given: str | None) -> Real:
 
 
 def _parameter(column: Column) -> str:
-    match = re.search(r"(?<![a-z])s\d\d(?!\d)", folded(column.name))
-    return match[0] if match else ""
+    """The S-parameter that a column's name gives, or else the number of its channel."""
+    name = folded(column.name)
+    match = re.search(r"(?<![a-z])(s\d\d)(?!\d)", name) or re.search(r"\bch(?:annel)? ?(\d)", name)
+    return match[1] if match else ""
 
 
 def _find_gains(columns: list[Column]) -> list[Column]:
@@ -152,16 +156,24 @@ def _find_gains(columns: list[Column]) -> list[Column]:
         return [by_role["real"], by_role["imaginary"]]
     if not columns:
         raise ValueError("the file holds no response: the frequencies have no magnitudes")
+    if len(columns) == 2 and columns[1].size and not columns[1].load().any():
+        # An analyser pads a trace of magnitudes with zeros, which are no phase or imaginary part.
+        raise ValueError(
+            f"the second of {listed(columns)} holds only zeros. Choose the first with gain=, and "
+            "pass db_factor=20 if it is in decibels"
+        )
     if len(columns) > 1:
         raise ValueError(
             f"the gains could be any of {listed(columns)}. Choose a magnitude with gain= and its "
-            "phase with phase=, or a real and an imaginary part with gain=(..., ...)"
+            "phase with phase=, or a real and an imaginary part with gain=(..., ...). For "
+            "decibels that are not so named, also pass db_factor=20"
         )
     return columns
 
 
 def _find_phase(columns: list[Column], magnitude: Column) -> Column | None:
-    phases = [c for c in columns if _is_phase(c) and _parameter(c) in ("", _parameter(magnitude))]
+    own = _parameter(magnitude)
+    phases = [c for c in columns if _is_phase(c) and (not own or _parameter(c) in ("", own))]
     if len(phases) > 1:
         raise ValueError(f"the phase could be any of {listed(phases)}. Choose one with phase=")
     return phases[0] if phases and not np.iscomplexobj(magnitude.load()) else None

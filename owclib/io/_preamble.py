@@ -8,7 +8,7 @@ import numpy as np
 from owclib.io import _cells
 from owclib.io._columns import Column, counts_rows, role, split_name, stated_times, units_per_second
 
-_SETTING = re.compile(r'\s*"?[^\W\d][^,;\t:]*:"?\s*(?:[,;\t][^:]*)?')
+_SETTING = re.compile(r'\s*"?[^\W\d][^,;\t:]*:(?:"?\s*(?:[,;\t](?:[^:]|:\d)*)?| +\d[^,;\t:]*)')
 _VALUE = r':?"?[,;\t ]+"?'
 _TIME_UNIT = re.compile(rf'^"?(?:horizontal|x) ?units?{_VALUE}(\w+)', re.IGNORECASE | re.MULTILINE)
 _LENGTH = re.compile(
@@ -17,6 +17,7 @@ _LENGTH = re.compile(
     re.IGNORECASE | re.MULTILINE,
 )
 _STEP = "sample interval|sampling period|x ?increment|x ?inc|t ?inc|hresolution|delta_x"
+_STEP_VARIABLES = re.compile(r"(?:.*\.)?(?:(tinterval|xinc|sampleinterval)|tstart|xorg)", re.I)
 _START = "x ?org|x ?origin|t0|hoffset|x0"
 _COLUMN_NUMBERS = re.compile(r"([,;\t]?)(0(?:[,;\t]1(?:[,;\t]2)?)?)\n")
 
@@ -34,6 +35,11 @@ def with_time_unit(name: str, settings: str, n_columns: int) -> str:
     if name.startswith(":"):
         return f"time ({match[1]})"
     return f"{name} ({match[1]})" if role(name) == "time" else name
+
+
+def with_scale(name: str, settings: str) -> str:
+    """The last column's name, in dB if a line such as Audacity's says that the values are."""
+    return f"{name} (dB)" if "values on dB scale" in settings else name
 
 
 def check_length(settings: str, n_rows: int, last_line: int) -> None:
@@ -69,16 +75,25 @@ def without_block_marks(text: str) -> str:
         raise ValueError("the file is truncated: it has a line BEGIN, and no line END")
     if "BEGIN" in rest[0]:
         raise ValueError("the file holds several tables between BEGIN and END. Save only one")
-    return text[: begin.start()] + body + "\n"
+    above = text[: begin.start()]
+    # A FieldFox names its columns and their units in three comments.
+    if fox := re.search(r"! DATA Freq,(.*)\n! FREQ UNIT (\w+)\n! DATA UNIT (\w+)\n", above):
+        above += ",".join([f"Freq ({fox[2]})", *(f"{n} ({fox[3]})" for n in fox[1].split(","))])
+    return above + body + "\n"
 
 
 def _setting(names: str, settings: str, separator: str) -> float | None:
     """The number in a setting such as ``XInc:,1e-9``, ``tInc = 1 ns`` or ``Interval,CH1:1e-9``."""
     number = rf"([-+]?[\d.{'' if separator == ',' else ','}]+(?:e[-+]?\d+)?)"
     pattern = rf'(?:^|[,;\t]) *"?(?:{names}):?"?[,;\t =]+"?(?:ch\d:)?{number} ?([a-zµ]*)'
-    for match in re.finditer(pattern, settings, re.I | re.M):
+    next_cell = r'(?=(?:"?[,;\t] *"?([a-zµ]+))?)'
+    for match in re.finditer(pattern + next_cell, settings, re.I | re.M):
+        unit = match[2] or (match[3] if units_per_second(match[3] or "") else "")
+        # An instrument's bare step is in seconds. A person's 2 or 0.05 may be in any unit.
+        if names == _STEP and not unit and re.fullmatch(r"(?!0?[.,]00)[\d.,]+", match[1]):
+            continue
         value = _cells.to_number(match[1], "," if "," in match[1] else ".")
-        if isinstance(value, float) and (per_second := units_per_second(match[2] or "s")):
+        if isinstance(value, float) and (per_second := units_per_second(unit or "s")):
             return value / per_second
     return None
 
@@ -89,6 +104,8 @@ def _start_and_step_s(settings: str, separator: str) -> tuple[float | None, floa
         names, values = (_cells.split(line.lower(), separator) for line in pair.groups())
         if {"start", "increment"} <= (below := dict(zip(names, values, strict=False))).keys():
             settings = f"t0={below['start']}\ntinc={below['increment']}\n"
+    if (rate := re.search(r"(?m)^Sample Rate: ([1-9]\d{0,9}) Hz\.", settings)) is not None:
+        return None, 1 / int(rate[1])  # Audacity
     return _setting(_START, settings, separator), _setting(_STEP, settings, separator)
 
 
@@ -125,4 +142,19 @@ def with_stated_axis(columns: list[Column], settings: str, separator: str) -> li
         if abs(values[-1] - values[0] - span) < 0.25 * span:
             name = "time" if first.name.startswith(":") else first.name
             return [replace(first, name=f"{name} ({unit})", step_s=step_s), *others]
-    return columns if role(first.name) == "time" else [times, *columns]
+    is_own_axis = role(first.name) == "time" or (first.size > 3 and np.all(np.diff(values) > 0))
+    return columns if is_own_axis else [times, *columns]
+
+
+def with_axis_of_variables(columns: list[Column]) -> list[Column]:
+    """The columns, with the times that an oscilloscope saves as a start and a step beside them."""
+    stated = {
+        f"{'tinc' if match[1] else 't0'}={column.load()[0].real:.17e}"
+        for column in columns
+        if column.size == 1 and (match := _STEP_VARIABLES.fullmatch(column.name))
+    }
+    traces = sorted((c for c in columns if c.size > 1), key=lambda c: role(c.name) != "time")
+    is_one_axis = len({line[:2] for line in stated}) == len(stated) > 0
+    if not is_one_axis or len({column.size for column in traces}) != 1:
+        return columns
+    return with_stated_axis(traces, "\n".join(stated), ",") + [c for c in columns if c.size <= 1]

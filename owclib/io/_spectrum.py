@@ -11,6 +11,7 @@ from scipy import fft
 
 from owclib import _checks
 from owclib._types import Real, Signal
+from owclib.io._noise import above_floor, pole_axis, smoothed
 from owclib.response import ImpulseResponse
 
 _MAX_POINTS = 1 << 16  # of the even grid, up to the last frequency that is used
@@ -59,7 +60,8 @@ class FrequencyResponse:
         Below the first frequency it is taken for one pole, fitted to the lowest octave, or as flat
         if that rises. Above the last it falls as 1 / f, and fades out by twice that frequency.
         Without a phase it is given the minimum one, and so has no delay. A response that is upside
-        down, as behind an inverting amplifier, is turned over.
+        down, as behind an inverting amplifier, is turned over. A noisy sweep is smoothed, and ends
+        where it sinks into the noise floor.
 
         Parameters
         ----------
@@ -69,7 +71,8 @@ class FrequencyResponse:
         Warns
         -----
         UserWarning
-            If the response rises by more than 3 dB from its lowest points, so is no low-pass.
+            If the response rises by more than 3 dB from its lowest points, so is no low-pass,
+            or if it never falls by 3 dB.
         """
         used = self.frequencies_hz >= max(_checks.number("lowest_hz", lowest_hz, least=0), 1e-9)
         if np.count_nonzero(used) < 2 or not self.gains[used].any():
@@ -77,6 +80,10 @@ class FrequencyResponse:
         f, gains = self.frequencies_hz[used], self.gains[used]
         peak = np.abs(gains).max()
         sizes = np.maximum(np.abs(gains) / peak, 1e-9)
+        clear = above_floor(f, sizes)
+        f, gains, sizes = f[clear], gains[clear], sizes[clear]
+        sizes = np.exp(smoothed(f, sizes, np.log(sizes)))
+        peak, sizes = peak * sizes.max(), sizes / sizes.max()
         dc = _dc_size(f, sizes)
         if dc < 0.7:
             warnings.warn(
@@ -85,14 +92,19 @@ class FrequencyResponse:
                 stacklevel=2,
             )
         n_passed = int(np.argmax(np.append(sizes, 0) < dc / math.sqrt(2)))
+        if n_passed == len(f) and dc >= 0.7:
+            warnings.warn(
+                f"the response has not fallen by 3 dB where it ends, at {f[-1]:g} Hz, so its "
+                "bandwidth is higher than that, and is not measured",
+                stacklevel=2,
+            )
         n_passed = min(max(n_passed + 1, 2), len(f))
         grid, top_hz = _even_grid(f, n_passed)
-        log_sizes = _log_sizes(f, sizes, dc, np.minimum(grid, top_hz))
+        log_sizes = _log_sizes(f, sizes, dc, f[n_passed - 1], np.minimum(grid, top_hz))
         log_sizes -= np.log(np.maximum(grid / top_hz, 1))
         if np.iscomplexobj(gains):
-            delay_s, phases = _measured_phases(
-                f, np.asarray(np.angle(gains), float), n_passed, np.minimum(grid, top_hz)
-            )
+            angles = np.asarray(np.angle(gains), float)
+            delay_s, phases = _measured_phases(f, sizes, angles, n_passed, np.minimum(grid, top_hz))
         else:
             delay_s, phases = 0.0, _minimum_phases(log_sizes)
         fade = np.cos(np.pi / 2 * np.clip(grid / top_hz - 1, 0, 1)) ** 2
@@ -122,21 +134,24 @@ def _even_grid(f: Real, n_passed: int) -> tuple[Real, float]:
     """Steps that resolve the points around the bandwidth, and the last frequency that is used."""
     corner_hz = f[n_passed - 1]
     step_hz = min((corner_hz - f[n_passed - 2]) / 2, corner_hz / 20)
-    step_hz = max(step_hz, min(f[-1], 100 * corner_hz) / _MAX_POINTS)
+    # Finer steps would add only faint late taps, which make the bandwidth slow to find.
+    step_hz = max(step_hz, corner_hz / 200)
     top_hz = min(f[-1], _MAX_POINTS * step_hz)
     return np.linspace(
         0, 2 * top_hz, 1 + fft.next_fast_len(math.ceil(2 * top_hz / step_hz))
     ), top_hz
 
 
-def _log_sizes(f: Real, sizes: Real, dc: float, grid: Real) -> Real:
-    inside = scipy.interpolate.PchipInterpolator(np.log(f), np.log(sizes))
+def _log_sizes(f: Real, sizes: Real, dc: float, corner_hz: float, grid: Real) -> Real:
+    inside = scipy.interpolate.PchipInterpolator(pole_axis(f, corner_hz), np.log(sizes))
     rise = (dc / sizes[0]) ** 2 - 1
     below = math.log(dc) - np.log1p(rise * np.minimum(grid / f[0], 1) ** 2) / 2
-    return np.where(grid < f[0], below, inside(np.log(np.maximum(grid, f[0]))))
+    return np.where(grid < f[0], below, inside(pole_axis(np.maximum(grid, f[0]), corner_hz)))
 
 
-def _measured_phases(f: Real, angles: Real, n_passed: int, grid: Real) -> tuple[float, Real]:
+def _measured_phases(
+    f: Real, sizes: Real, angles: Real, n_passed: int, grid: Real
+) -> tuple[float, Real]:
     """The delay that the passband shows, and on `grid` the phase that is left without it."""
     slope = np.polyfit(f[:n_passed] / f[n_passed - 1], np.unwrap(angles[:n_passed]), 1)[0]
     slope /= f[n_passed - 1]
@@ -144,6 +159,7 @@ def _measured_phases(f: Real, angles: Real, n_passed: int, grid: Real) -> tuple[
     rest, low = np.unwrap(angles - slope * f), _lowest_octave(f)
     low = slice(max(low.stop, n_passed // 2))
     rest -= np.pi * round(np.polyfit(f[low] / f[low][-1], rest[low], 1)[1] / np.pi)
+    rest = smoothed(f, sizes, rest, is_odd=True)
     odd = scipy.interpolate.Akima1DInterpolator(np.r_[-f[::-1], 0, f], np.r_[-rest[::-1], 0, rest])
     return float(-slope / (2 * np.pi)), odd(grid)
 

@@ -67,6 +67,7 @@ def _names(line: str, separator: str, width: int) -> list[str]:
     """The cells of a header, which may be a comment and may have a separator of its own."""
     if comment := _cells.COMMENT.match(line):
         line = line[comment.end() :] if line.strip("# \t")[:1] != separator else line
+    line = line.removeprefix("* ")  # how programs for acoustics mark a comment
     names = _cells.split(line, separator)[:MAX_COLUMNS]
     if separator != _cells.WHITESPACE and (len(names) >= width or _is_units(names)):
         return names
@@ -171,6 +172,7 @@ def text_columns(
     names = names[:MAX_COLUMNS] or [f":{i}" for i in range(width)]
     settings = _settings(text)
     names[numeric[0]] = _preamble.with_time_unit(names[numeric[0]], settings, len(numeric))
+    names[-1] = _preamble.with_scale(names[-1], settings)
     values = [Values() for _ in names]
     body = Body(separator, decimal, numeric, values)
     body.read(text, first)

@@ -12,6 +12,8 @@ from owclib.io._files import check_size
 
 _MAX_PORTS = 9  # so that S21 names one pair of ports
 _NUMBERS_IN_A_LINE = {3: 1, 9: 2}  # and the ports that they show
+_OPTIONS = {"[kmg]?hz": "ghz", "[syzgh]": "s", "ri|ma|db": "ma", r"r(?:\s+[\d.]\S*)+": "r 50"}
+_ORDER = "[Two-Port Data Order] 12_21\n"
 _ROW = re.compile(r"(?m)^[ \t]*([^\s!#\[][^!\n]*)")
 
 
@@ -42,6 +44,25 @@ def _fault(text: str, ports: int) -> str:
     return "the file is truncated or damaged"
 
 
+def _full_options(line: re.Match[str]) -> str:
+    """An option line may give its parts in any order, and leave any out. skrf needs one order."""
+    given, parts = line[1].lower(), []
+    for pattern, default in _OPTIONS.items():
+        found = re.search(rf"(?<!\S)(?:{pattern})(?!\S)", given)
+        parts.append(found[0] if found else default)
+        given = given[: found.start()] + given[found.end() :] if found else given
+    return line[0] if given.strip() else "# " + " ".join(parts)
+
+
+def _plain(text: str) -> str:
+    """The text in the form that skrf reads rightly."""
+    # Comments are dropped, since skrf reads port impedances from some of them.
+    text = re.sub(r"(?m)^[ \t]*#(.*)", _full_options, re.sub(r"!.*", "", text), count=1)
+    # Half of a symmetric matrix has no order. In the order 21_12, skrf mirrors the empty half.
+    text, n_halves = re.subn(r"(?i)(?=\[matrix format\]\s+(?:lower|upper))", _ORDER, text)
+    return (text.replace("21_12", "12_21") if n_halves else text).lstrip()
+
+
 def read_touchstone(text: str, name: str, gain: object, max_bytes: int) -> tuple[Real, Complex]:
     """The frequencies, and the parameter that `gain` names."""
     ports = _ports(text, name)
@@ -54,8 +75,7 @@ def read_touchstone(text: str, name: str, gain: object, max_bytes: int) -> tuple
         )
     # skrf.Network would first try to unpickle the file. This class only parses text.
     parser = require("skrf.io.touchstone", extra="files").Touchstone
-    # Comments are dropped, since skrf reads port impedances from some of them.
-    stream = StringIO(re.sub(r"!.*", "", text).lstrip())
+    stream = StringIO(_plain(text))
     stream.name = f"network.s{ports}p"
     try:
         with warnings.catch_warnings(action="ignore"):
