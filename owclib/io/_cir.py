@@ -92,6 +92,9 @@ def read_cir(
         columns = read_columns(data, options)
         parts = lookup_gain(columns, gain)
         others = [column for column in candidates(columns) if column not in parts]
+        for column in [] if parts else others:
+            if not column.size and role(column.name) == "gain":
+                column.load()  # it says why it cannot be read
         _refuse_frequencies(others, parts)
         if time is not None:
             times: Column | None = _chosen_times(columns, time)
@@ -106,6 +109,8 @@ def read_cir(
             raise ValueError(
                 f"{times.label} has {times.size} times for the {len(gains)} gains of "
                 f"{parts[0].label}. They must be two columns of one length: see time= and gain="
+                + ". With gain= and sample_rate_hz, no times are needed"
+                * (times not in parts)
             )
         else:
             delays_s = load_delays_s(times, time_unit, sample_rate_hz)
@@ -149,9 +154,6 @@ def _is_padding(delays_s: Real, gains: Signal) -> NDArray[np.bool]:
 
 
 def _find_gains(columns: list[Column], times: Column | None) -> list[Column]:
-    for column in columns:
-        if not column.size and role(column.name) == "gain":
-            column.load()
     if times is not None:
         # Gains of the wrong length must not give way to something else that fits.
         columns = [c for c in columns if c.size == times.size or role(c.name) == "gain"] or columns
@@ -164,9 +166,10 @@ def _find_gains(columns: list[Column], times: Column | None) -> list[Column]:
         raise ValueError(f"the file holds no response: {times and times.label} has no gains")
     if len(columns) > 1:
         is_split = times is None and [c.name for c in columns] == [":0", ":1"]
+        are_channels = all(role(c.name) == "signal" or "channel" in c.label for c in columns)
         raise ValueError(
-            f"the gains could be any of {listed(columns)}. Choose one with gain=, or a real and "
-            "an imaginary part with gain=(..., ...)"
+            f"the gains could be any of {listed(columns)}. Choose one with gain="
+            + ("" if are_channels else ", or a real and an imaginary part with gain=(..., ...)")
             + ('. For one column with decimal commas, pass decimal=","' if is_split else "")
         )
     return columns

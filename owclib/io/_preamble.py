@@ -71,8 +71,8 @@ def without_block_marks(text: str) -> str:
     if not (begin := re.search(r'(?m)^[ "]*BEGIN\b.*', text[: 1 << 16])):
         return text
     body, *rest = re.split(r'\n[ ",;\t]*END\b', text[begin.end() :], maxsplit=1)
-    if not rest:
-        raise ValueError("the file is truncated: it has a line BEGIN, and no line END")
+    if not rest:  # people delete that line by hand, so it is no proof of a cut
+        return text
     if "BEGIN" in rest[0]:
         raise ValueError("the file holds several tables between BEGIN and END. Save only one")
     above = text[: begin.start()]

@@ -59,6 +59,7 @@ def test_a_case_is_read(number, settings, times_ns, total):
         ("03", NS, "save -v7"),
         ("09", RATE, "variable 'h' is a cell"),
         ("09", {"gain": "h", **RATE}, "variable 'h' is a cell"),
+        ("09", {}, "variable 'h' is a cell"),
         ("16", RATE, "variable 'h' is sparse"),
         ("19", RATE, "20 times for the 3 gains"),
     ],
@@ -151,11 +152,11 @@ def test_a_stated_step_is_used_and_never_overruled(header, row, start_ns, save):
             io.read_cir(path, **settings)
 
 
-def test_a_table_that_begins_must_end_and_be_alone(save):
+def test_a_table_between_marks_must_be_alone_and_may_have_lost_its_last_one(save):
     text = case("13").read_text()
-    for content, message in (text.partition("END")[0], "truncated"), (2 * text, "several tables"):
-        with pytest.raises(ValueError, match=message):
-            io.read_cir(save(content))
+    assert io.read_cir(save(text.partition("END")[0])).dc_gain == 1.5
+    with pytest.raises(ValueError, match="several tables"):
+        io.read_cir(save(2 * text))
 
 
 def test_a_guess_beside_an_unreadable_variable_warns(tmp_path):
