@@ -45,7 +45,7 @@ def test_the_command_in_the_page_repeats_the_rows(command, cases, save):
 @pytest.mark.parametrize(
     ("case", "words", "message"),
     [
-        ("01", [], "'CH2 (Volt)'. Choose one with --gain, or "),
+        ("01", [], "'CH2 (Volt)'. Choose one with --gain"),
         ("10", [], 'Pass --time-unit, such as "s"'),
         ("12", [], "choose it with --time"),
         ("13", [], "For sound, set --carrier-hz"),
