@@ -34,7 +34,7 @@ def test_the_book_needs_nothing_of_the_tests_or_of_jupyterlab(calls):
     tasks.book()
     tasks.book()
     tasks.lab()
-    assert installed(calls) == [".[book,parallel]", ".[lab,notebook]"]
+    assert installed(calls) == [".[book,parallel]", ".[files,lab,notebook]"]
 
 
 def test_new_pins_are_installed(calls, tmp_path):

@@ -134,7 +134,7 @@ def test_killing_a_cluster_worker_mid_run_changes_nothing(cluster, kind, tmp_pat
 
     class StallingPhase(photons.HenyeyGreenstein):
         def _versines(self, size, rng):
-            if size == photons._BATCH:  # true for the first four steps of each batch
+            if size == photons._walk.BATCH:  # true for the first four steps of each batch
                 stall_on_call(5)
             return super()._versines(size, rng)
 
