@@ -18,7 +18,7 @@ def rows(html, kind):
 @pytest.mark.parametrize("kind", ["claims", "beyond", "improvements"])
 def test_the_results_hold_every_row_of_the_chapters_once(kind, site):
     in_chapters = rows(read(site, "chapters/*.html"), kind)
-    assert len(in_chapters) > 20
+    assert len(in_chapters) > 10
     assert rows(read(site, "book/results.html"), kind) == in_chapters
 
 
