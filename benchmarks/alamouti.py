@@ -5,6 +5,7 @@ Karhunen-Loève basis is computed beforehand. Run it with one BLAS thread.
 """
 
 import time
+import warnings
 from dataclasses import replace
 from typing import Any
 
@@ -46,6 +47,7 @@ def main() -> None:
 
     print("The same receiver when it chooses its paths")
     link = replace(link, n_paths=None)
+    warnings.filterwarnings("ignore", "the last path")  # four faint rays outlast the prefix
     lake = io.read_arrivals(data.lake_path())[0, 0, 0]
     dense = ImpulseResponse(np.linspace(0, 0.012, 300), np.ones(300))
     for name, (receiver, arrivals) in {
